@@ -1,0 +1,1 @@
+//! Normal forms, matching and unification modulo axioms, narrowing and state search.

@@ -1,0 +1,5 @@
+//! Grammars, source positions and printing.
+
+mod source;
+
+pub use source::{Source, Span};

@@ -1,0 +1,49 @@
+//! Traversals that use no recursion, and visit a shared subterm once.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Args, TermId, Terms};
+
+impl Terms {
+    /// The distinct subterms of `roots`, each after its arguments.
+    pub fn subterms(&self, roots: &[TermId]) -> Vec<TermId> {
+        let mut seen = FxHashSet::default();
+        let mut order = Vec::new();
+        let mut stack: Vec<(TermId, bool)> = roots.iter().rev().map(|&root| (root, false)).collect();
+        while let Some((term, expanded)) = stack.pop() {
+            if expanded {
+                order.push(term);
+            } else if seen.insert(term) {
+                stack.push((term, true));
+                stack.extend(self.args(term).iter().rev().map(|&arg| (arg, false)));
+            }
+        }
+        order
+    }
+
+    /// Rebuilds `root` with [`Terms::make`], putting `replace`'s answer for each subterm that it has one for.
+    pub fn replace(&mut self, root: TermId, mut replace: impl FnMut(&mut Terms, TermId) -> Option<TermId>) -> TermId {
+        let mut done: FxHashMap<TermId, TermId> = FxHashMap::default();
+        let mut stack = vec![(root, false)];
+        while let Some((term, expanded)) = stack.pop() {
+            if expanded {
+                let args: Args = self.args(term).iter().map(|arg| done[arg]).collect();
+                let rebuilt = if args[..] == *self.args(term) { term } else { self.make(self.op(term), &args) };
+                done.insert(term, rebuilt);
+            } else if !done.contains_key(&term) {
+                if let Some(replacement) = replace(self, term) {
+                    done.insert(term, replacement);
+                } else {
+                    stack.push((term, true));
+                    stack.extend(self.args(term).iter().rev().map(|&arg| (arg, false)));
+                }
+            }
+        }
+        done[&root]
+    }
+
+    /// Puts `values[i]` for variable `i`; variables beyond `values` stay.
+    pub fn substitute(&mut self, root: TermId, values: &[TermId]) -> TermId {
+        self.replace(root, |terms, term| values.get(terms.as_variable(term)?).copied())
+    }
+}

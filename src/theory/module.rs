@@ -1,0 +1,120 @@
+//! Everything that has been loaded, in the form that the engines read.
+
+use super::{Rule, RuleId};
+use crate::syntax::Span;
+use crate::term::{Name, Terms, TheoryId};
+
+/// `oracle NAME [convex]`.
+#[derive(Clone, Debug)]
+pub struct OracleUse {
+    pub name: Name,
+    pub convex: bool,
+}
+
+/// Whether a model of the matched instances of a theory's rules extends to a model of the theory.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Completeness {
+    /// The author says so, and any `when infinite` holds.
+    Claimed,
+    /// The author says nothing. That is enough only if there is no rule, or its oracle decides them all.
+    Unclaimed,
+    /// It cannot be trusted for `sat`, whatever else holds, for this reason.
+    Denied(String),
+}
+
+/// A theory, or one instance of a theory with parameters.
+#[derive(Clone, Debug)]
+pub struct Theory {
+    /// As the user would write it: `Map[Int, Real]`.
+    pub name: Name,
+    pub span: Option<Span>,
+    /// The theories that it imports directly.
+    pub uses: Vec<TheoryId>,
+    pub rules: Vec<RuleId>,
+    pub oracle: Option<OracleUse>,
+    pub completeness: Completeness,
+}
+
+impl Theory {
+    pub fn named(name: impl Into<Name>) -> Theory {
+        let name = name.into();
+        Theory {
+            name,
+            span: None,
+            uses: Vec::new(),
+            rules: Vec::new(),
+            oracle: None,
+            completeness: Completeness::Unclaimed,
+        }
+    }
+}
+
+/// The theories of a module, and their rules.
+#[derive(Clone, Debug, Default)]
+pub struct Theories {
+    theories: Vec<Theory>,
+    rules: Vec<Rule>,
+}
+
+impl Theories {
+    pub fn add_theory(&mut self, theory: Theory) -> TheoryId {
+        self.theories.push(theory);
+        TheoryId::new(self.theories.len() - 1)
+    }
+
+    /// Adds the rule to the theory that it names.
+    pub fn add_rule(&mut self, rule: Rule) -> RuleId {
+        let id = RuleId::new(self.rules.len());
+        self.theories[rule.theory.index()].rules.push(id);
+        self.rules.push(rule);
+        id
+    }
+
+    pub fn theory(&self, id: TheoryId) -> &Theory {
+        &self.theories[id.index()]
+    }
+
+    pub fn theory_mut(&mut self, id: TheoryId) -> &mut Theory {
+        &mut self.theories[id.index()]
+    }
+
+    pub fn rule(&self, id: RuleId) -> &Rule {
+        &self.rules[id.index()]
+    }
+
+    pub fn theory_ids(&self) -> impl ExactSizeIterator<Item = TheoryId> + use<> {
+        (0..self.theories.len()).map(TheoryId::new)
+    }
+
+    /// The rules in force: those that their theory still lists.
+    pub fn rule_ids(&self) -> impl Iterator<Item = RuleId> + '_ {
+        self.theories.iter().flat_map(|theory| theory.rules.iter().copied())
+    }
+
+    /// Takes the rules of this name out of force, and says whether there were any.
+    pub fn leave_out(&mut self, name: &str) -> bool {
+        let mut found = false;
+        for theory in &mut self.theories {
+            let before = theory.rules.len();
+            theory.rules.retain(|id| &*self.rules[id.index()].name != name);
+            if theory.rules.len() < before {
+                theory.completeness = Completeness::Denied(format!("its rule `{name}` was left out"));
+                found = true;
+            }
+        }
+        found
+    }
+}
+
+/// Terms and the theories over them.
+#[derive(Clone, Debug)]
+pub struct Module {
+    pub terms: Terms,
+    pub theories: Theories,
+}
+
+impl Default for Module {
+    fn default() -> Module {
+        Module { terms: Terms::new(), theories: Theories::default() }
+    }
+}
