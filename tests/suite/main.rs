@@ -1,0 +1,1 @@
+//! Tests of the library and the command line that take more than an input file.
