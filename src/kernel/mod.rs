@@ -1,11 +1,27 @@
 //! Compiling and matching rules, and the traits through which they reach e-graphs and oracles.
 
 mod budget;
+mod combine;
+mod graph;
 mod host;
+mod index;
 mod literal;
+mod matcher;
 mod oracle;
+mod party;
+mod pattern;
+mod play;
+mod program;
 
 pub use budget::{Budget, Unknown};
+pub use combine::{Binding, Firing, combine};
+pub use graph::Graph;
 pub use host::{Host, Lemma, Outbox};
+pub use index::{Change, Index};
 pub use literal::{Atoms, Lit, Var};
+pub use matcher::Matcher;
 pub use oracle::{Assumption, Attachment, Conflict, Oracle, OracleSource, Probe, Verdict};
+pub use party::{Answer, Party, Shared};
+pub use pattern::{Head, Pattern, is_commutative};
+pub use play::{Play, axioms_of};
+pub use program::{Instruction, Program};

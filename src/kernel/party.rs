@@ -1,0 +1,147 @@
+//! An oracle with its shared terms, and the questions that a combination rule can put to it.
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::{Assumption, Host, Lit, Oracle, Probe, Unknown};
+use crate::term::{OpId, SortId, TermId};
+
+/// The term by which an oracle knows a class that others depend on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shared {
+    /// Any number that tells the classes of the e-graph apart.
+    pub class: usize,
+    pub term: TermId,
+    pub component: SortId,
+}
+
+/// Pairs of which one is equal whenever the reasons hold; for `same_value`, a pair that merely is equal now.
+#[derive(Clone, Debug)]
+pub struct Answer {
+    pub pairs: Vec<(Shared, Shared)>,
+    pub reasons: Vec<Lit>,
+}
+
+/// An oracle that has just found a model, for one round of the combination.
+pub struct Party<'a> {
+    pub oracle: &'a mut dyn Oracle,
+    pub convex: bool,
+    /// In the order of their classes.
+    shared: Vec<Shared>,
+    spread: bool,
+    /// The groups of shared terms with one value, if the model has not moved since they were found.
+    collisions: Option<Vec<Vec<Shared>>>,
+}
+
+fn apart(host: &mut Host<'_>, (a, b): (Shared, Shared)) -> Assumption {
+    (host.terms.app(OpId::EQ, &[a.term.min(b.term), a.term.max(b.term)]), false)
+}
+
+fn neighbours(groups: &[Vec<Shared>]) -> impl Iterator<Item = (Shared, Shared)> {
+    groups.iter().flat_map(|group| group.windows(2)).map(|pair| (pair[0], pair[1]))
+}
+
+impl<'a> Party<'a> {
+    /// `shared` has one term of each shared class.
+    pub fn new(oracle: &'a mut dyn Oracle, convex: bool, mut shared: Vec<Shared>) -> Party<'a> {
+        shared.sort_unstable_by_key(|shared| shared.class);
+        Party { oracle, convex, shared, spread: false, collisions: None }
+    }
+
+    pub fn shared(&self) -> &[Shared] {
+        &self.shared
+    }
+
+    pub fn shares(&self, class: usize) -> bool {
+        self.shared.binary_search_by_key(&class, |shared| shared.class).is_ok()
+    }
+
+    /// Asks about assumptions, which may move the model.
+    pub fn probe(
+        &mut self,
+        assumptions: &[Assumption],
+        may_branch: bool,
+        host: &mut Host<'_>,
+    ) -> Result<Probe, Unknown> {
+        self.collisions = None;
+        let answer = self.oracle.probe(assumptions, may_branch, host);
+        host.budget.check().map(|()| answer)
+    }
+
+    /// The groups of two or more of these terms that have one value.
+    fn group(&mut self, members: &[Shared], host: &mut Host<'_>) -> Vec<Vec<Shared>> {
+        if members.len() < 2 {
+            return Vec::new();
+        }
+        let terms: Vec<TermId> = members.iter().map(|member| member.term).collect();
+        let mut groups: IndexMap<(TermId, SortId), smallvec::SmallVec<[Shared; 1]>, FxBuildHasher> =
+            IndexMap::default();
+        for (value, &member) in self.oracle.values(&terms, host).into_iter().zip(members) {
+            groups.entry((value, member.component)).or_default().push(member);
+        }
+        groups.into_values().filter(|group| group.len() > 1).map(|group| group.into_vec()).collect()
+    }
+
+    fn collisions(&mut self, host: &mut Host<'_>) -> Vec<Vec<Shared>> {
+        if let Some(known) = &self.collisions {
+            return known.clone();
+        }
+        let shared = self.shared.clone();
+        let mut groups = self.group(&shared, host);
+        if !groups.is_empty() && !std::mem::replace(&mut self.spread, true) {
+            self.oracle.spread(&shared.iter().map(|shared| shared.term).collect::<Vec<TermId>>(), host);
+            groups = self.group(&shared, host);
+        }
+        self.collisions.insert(groups).clone()
+    }
+
+    /// `same_value(T, x, y)`: enough pairs to connect the shared terms that are equal in the model.
+    pub fn same_values(&mut self, host: &mut Host<'_>) -> Vec<Answer> {
+        neighbours(&self.collisions(host)).map(|pair| Answer { pairs: vec![pair], reasons: Vec::new() }).collect()
+    }
+
+    /// `entails(T, x = y)`. Only a pair that is equal in every model can be entailed, so each model
+    /// that parts one pair also rules out the others that it parts.
+    pub fn entailed_equalities(&mut self, host: &mut Host<'_>) -> Result<Vec<Answer>, Unknown> {
+        let mut answers = Vec::new();
+        let mut groups = self.collisions(host);
+        groups.reverse();
+        while let Some(mut group) = groups.pop() {
+            let [.., first, second] = group[..] else { continue };
+            match self.probe(&[apart(host, (first, second))], false, host)? {
+                Probe::Refuted { reasons, .. } => answers.push(Answer { pairs: vec![(first, second)], reasons }),
+                Probe::Model => {
+                    let size = group.len();
+                    groups.extend(self.group(&group, host).into_iter().filter(|part| part.len() < size));
+                    continue;
+                }
+                Probe::Continue | Probe::Unknown(_) => {}
+            }
+            group.pop();
+            groups.push(group);
+        }
+        Ok(answers)
+    }
+
+    /// `entails_one_of(T, D)`: assumes the pairs that are equal in the model to differ, and repeats.
+    /// It ends with the pairs that a refutation used or, unless the oracle gives up or needs to
+    /// branch first, with a model that keeps all shared terms apart.
+    pub fn separate(&mut self, may_branch: bool, host: &mut Host<'_>) -> Result<Option<Answer>, Unknown> {
+        let mut pairs: Vec<(Shared, Shared)> = Vec::new();
+        let mut assumptions: indexmap::IndexSet<Assumption, FxBuildHasher> = indexmap::IndexSet::default();
+        loop {
+            let before = pairs.len();
+            pairs.extend(neighbours(&self.collisions(host)).filter(|&pair| assumptions.insert(apart(host, pair))));
+            if pairs.len() == before {
+                return Ok(None);
+            }
+            match self.probe(&assumptions.iter().copied().collect::<Vec<Assumption>>(), may_branch, host)? {
+                Probe::Model => {}
+                Probe::Refuted { reasons, used } => {
+                    return Ok(Some(Answer { pairs: used.into_iter().map(|index| pairs[index]).collect(), reasons }));
+                }
+                Probe::Continue | Probe::Unknown(_) => return Ok(None),
+            }
+        }
+    }
+}
