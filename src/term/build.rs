@@ -18,6 +18,9 @@ impl Terms {
             (Some(Builtin::Ite), &[condition, then, otherwise]) => self.ite(condition, then, otherwise),
             (Some(Builtin::Scale | Builtin::Product), &[a, b]) => self.multiply(a, b),
             (Some(meaning @ (Builtin::Ratio | Builtin::Div | Builtin::Mod)), &[a, b]) => self.divide(meaning, a, b),
+            (Some(Builtin::Bits(meaning)), _) => {
+                self.fold_bits(op, meaning, args).unwrap_or_else(|| self.app(op, args))
+            }
             (Some(meaning), _) => self.fold_numbers(meaning, args).unwrap_or_else(|| self.app(op, args)),
         }
     }

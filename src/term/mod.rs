@@ -1,5 +1,6 @@
 //! Sorts, signatures, shared terms and exact numbers.
 
+mod bits;
 mod build;
 mod id;
 mod number;
@@ -9,6 +10,7 @@ mod sort;
 mod store;
 mod walk;
 
+pub use bits::{BitOp, WidthError, wrap};
 pub(crate) use id::define_id;
 pub use id::{OpId, SortId, TermId, TheoryId};
 pub use number::Number;

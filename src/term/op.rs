@@ -1,6 +1,6 @@
 //! Operators, and the ones that every signature starts with.
 
-use super::{Name, OpId, SortId, TermId, TheoryId};
+use super::{BitOp, Name, OpId, SortId, TermId, TheoryId};
 
 /// The meaning of an operator that can be evaluated on values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -42,6 +42,7 @@ pub enum Builtin {
     ToReal,
     ToInt,
     IsInt,
+    Bits(BitOp),
 }
 
 /// The sorts of an operator's arguments and of its result.

@@ -11,6 +11,7 @@ pub struct Signature {
     /// For each sort, the first sort of its connected component.
     components: Vec<SortId>,
     ops: Vec<Op>,
+    pub(super) bits: super::bits::BitTable,
 }
 
 impl Signature {
@@ -64,6 +65,7 @@ impl Signature {
 
     pub(super) fn truncate_ops(&mut self, count: usize) {
         self.ops.truncate(count);
+        self.bits.truncate_ops(count);
     }
 
     /// Puts `lower` below `upper`. Returns false, and changes nothing, if that would close a cycle.
