@@ -1,5 +1,11 @@
 //! Grammars, source positions and printing.
 
+mod diagnostic;
+mod encoding;
+mod precedence;
+mod print;
 mod source;
 
+pub use diagnostic::Diagnostic;
+pub use print::{show, show_name, show_sort};
 pub use source::{Source, Span};

@@ -1,6 +1,11 @@
 //! Source texts and places in them.
 
+use std::fmt;
+use std::path::Path;
 use std::sync::Arc;
+
+use super::Diagnostic;
+use super::encoding::decode;
 
 /// The decoded text of one input, with the name that messages call it by.
 #[derive(Debug)]
@@ -9,10 +14,79 @@ pub struct Source {
     pub text: String,
 }
 
+impl Source {
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Source> {
+        let mut text = text.into();
+        if text.starts_with('\u{feff}') {
+            text.remove(0);
+        }
+        if text.contains('\r') {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        Arc::new(Source { name: name.into(), text })
+    }
+
+    /// Reads UTF-8 or UTF-16. After `comment` on a line, other bytes are taken as Latin-1.
+    pub fn decode(name: impl Into<String>, bytes: Vec<u8>, comment: char) -> Result<Arc<Source>, Diagnostic> {
+        match decode(bytes, comment) {
+            Ok(text) => Ok(Source::new(name, text)),
+            Err(fault) => {
+                let source = Source::new(name, fault.text_before);
+                let end = source.text.len();
+                Err(Diagnostic::at(Span::new(&source, end, end), fault.cause).with_help("save the file as UTF-8"))
+            }
+        }
+    }
+
+    /// Reads a file, as [`Source::decode`] reads bytes.
+    pub fn read(path: &Path, comment: char) -> Result<Arc<Source>, Diagnostic> {
+        let bytes = std::fs::read(path)
+            .map_err(|error| Diagnostic::new(format!("cannot read `{}`: {error}", path.display())))?;
+        Source::decode(path.display().to_string(), bytes, comment)
+    }
+}
+
 /// A range of bytes in a source.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Span {
     pub source: Arc<Source>,
     pub start: usize,
     pub end: usize,
+}
+
+impl Span {
+    pub fn new(source: &Arc<Source>, start: usize, end: usize) -> Span {
+        Span { source: source.clone(), start, end }
+    }
+
+    pub fn text(&self) -> &str {
+        self.source.text.get(self.start..self.end).unwrap_or_default()
+    }
+
+    /// The line and the column where it starts, counting characters from 1.
+    pub fn position(&self) -> (usize, usize) {
+        let before = self.split().0;
+        let column = before.chars().rev().take_while(|&letter| letter != '\n').count();
+        (before.bytes().filter(|&byte| byte == b'\n').count() + 1, column + 1)
+    }
+
+    /// The source before its start, and from there on.
+    pub(super) fn split(&self) -> (&str, &str) {
+        let text = &self.source.text;
+        let start = (0..=self.start.min(text.len())).rev().find(|&at| text.is_char_boundary(at));
+        text.split_at(start.unwrap_or(0))
+    }
+}
+
+impl fmt::Display for Span {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (line, column) = self.position();
+        write!(f, "{}:{line}:{column}", self.source.name)
+    }
+}
+
+impl fmt::Debug for Span {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
 }

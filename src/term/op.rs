@@ -99,13 +99,23 @@ pub struct Op {
     pub role: Role,
     /// The theory that declares it, if it is not free.
     pub theory: Option<TheoryId>,
+    /// What one application adds to the cost of a term in `simplify`.
+    pub cost: u32,
 }
 
 impl Op {
     /// A function or constant that nothing constrains.
     pub fn free(name: impl Into<Name>, args: Vec<SortId>, result: SortId) -> Op {
         let ranks = vec![Rank { args, result }];
-        Op { name: name.into(), ranks, builtin: None, axioms: Axioms::default(), role: Role::Plain, theory: None }
+        Op {
+            name: name.into(),
+            ranks,
+            builtin: None,
+            axioms: Axioms::default(),
+            role: Role::Plain,
+            theory: None,
+            cost: 1,
+        }
     }
 
     pub fn is_constructor(&self) -> bool {
@@ -132,6 +142,7 @@ macro_rules! predefined {
                 axioms: Axioms::default(),
                 role: Role::Plain,
                 theory: None,
+                cost: 1,
             }),*]
         }
     };

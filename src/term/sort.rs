@@ -44,6 +44,8 @@ pub struct Sort {
     pub name: Name,
     /// The parameters of the instance that declared it.
     pub parameters: Vec<SortId>,
+    /// How rule files write it, if its name does not do: `Array[Int, Real]`.
+    pub written: Option<Name>,
     pub kind: SortKind,
     pub cardinality: Cardinality,
     /// The theory that declares it, if it is not free.
@@ -56,6 +58,7 @@ impl Sort {
         Sort {
             name: name.into(),
             parameters: Vec::new(),
+            written: None,
             kind: SortKind::Free,
             cardinality: Cardinality::Infinite,
             theory: None,

@@ -1,9 +1,13 @@
 //! From syntax to checked theories: imports, parameters, views, sorts and rules.
 
 mod combination;
+mod loader;
 mod module;
+mod query;
 mod rule;
 
 pub use combination::{Combination, Conclusion, MetaRule, MetaVariable, Premise};
+pub use loader::{Argument, Constructor, Datatype, Loader, ScopeMark};
 pub use module::{Completeness, Module, OracleUse, Theories, Theory};
+pub use query::{Arrow, Expectation, Query, QueryKind, Search};
 pub use rule::{Body, Condition, Rule, RuleId, Trigger, Variable};

@@ -22,6 +22,12 @@ pub enum Completeness {
     Denied(String),
 }
 
+impl Completeness {
+    fn without(rule: &str) -> Completeness {
+        Completeness::Denied(format!("its rule `{rule}` was left out"))
+    }
+}
+
 /// A theory, or one instance of a theory with parameters.
 #[derive(Clone, Debug)]
 pub struct Theory {
@@ -54,6 +60,8 @@ impl Theory {
 pub struct Theories {
     theories: Vec<Theory>,
     rules: Vec<Rule>,
+    /// The names of rules that are never to be in force.
+    left_out: Vec<Name>,
 }
 
 impl Theories {
@@ -65,7 +73,12 @@ impl Theories {
     /// Adds the rule to the theory that it names.
     pub fn add_rule(&mut self, rule: Rule) -> RuleId {
         let id = RuleId::new(self.rules.len());
-        self.theories[rule.theory.index()].rules.push(id);
+        let theory = &mut self.theories[rule.theory.index()];
+        if self.left_out.contains(&rule.name) {
+            theory.completeness = Completeness::without(&rule.name);
+        } else {
+            theory.rules.push(id);
+        }
         self.rules.push(rule);
         id
     }
@@ -91,14 +104,30 @@ impl Theories {
         self.theories.iter().flat_map(|theory| theory.rules.iter().copied())
     }
 
-    /// Takes the rules of this name out of force, and says whether there were any.
+    /// How many rules have been added.
+    pub fn rule_count(&self) -> usize {
+        self.rules.len()
+    }
+
+    /// The theories without the rules that came after the first `horizon`, if any did.
+    /// A query does not see what its file says further down.
+    pub fn as_of(&self, horizon: usize) -> Option<Theories> {
+        (horizon < self.rules.len()).then(|| {
+            let mut earlier = self.clone();
+            earlier.theories.iter_mut().for_each(|theory| theory.rules.retain(|rule| rule.index() < horizon));
+            earlier
+        })
+    }
+
+    /// Takes the rules of this name out of force, later ones too, and says whether there were any so far.
     pub fn leave_out(&mut self, name: &str) -> bool {
+        self.left_out.push(name.into());
         let mut found = false;
         for theory in &mut self.theories {
             let before = theory.rules.len();
             theory.rules.retain(|id| &*self.rules[id.index()].name != name);
             if theory.rules.len() < before {
-                theory.completeness = Completeness::Denied(format!("its rule `{name}` was left out"));
+                theory.completeness = Completeness::without(name);
                 found = true;
             }
         }
