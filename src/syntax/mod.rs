@@ -4,6 +4,8 @@ mod diagnostic;
 mod encoding;
 mod precedence;
 mod print;
+pub mod sexp;
+pub mod smtlib_print;
 mod source;
 
 pub use diagnostic::Diagnostic;
