@@ -1,23 +1,71 @@
 //! Which decision procedure answers for which theories.
 
-use crate::kernel::{Attachment, OracleSource, Unknown};
-use crate::term::{Terms, TheoryId};
-use crate::theory::Theories;
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 
-/// The oracles that a rule file can name.
+use super::bits::Bits;
+use super::process::{ExternalSolver, Process};
+use crate::kernel::{Attachment, Oracle, OracleSource, Unknown};
+use crate::term::{Name, Terms, TheoryId};
+use crate::theory::{Theories, Theory};
+
+/// The oracles that a rule file can name, and the theories that the user has given to external solvers.
 #[derive(Clone, Default)]
-pub struct Registry {}
+pub struct Registry {
+    solvers: Vec<(Name, ExternalSolver)>,
+}
+
+/// Theories with the same key are decided together.
+#[derive(PartialEq, Eq, Hash)]
+enum GroupKey<'a> {
+    Procedure(&'a str),
+    Alone(TheoryId),
+}
+
+fn group_key(id: TheoryId, theory: &Theory) -> GroupKey<'_> {
+    match theory.oracle.as_ref().map(|oracle| &*oracle.name) {
+        Some(name @ "bits") => GroupKey::Procedure(name),
+        _ => GroupKey::Alone(id),
+    }
+}
+
+impl Registry {
+    /// Lets a solver decide the theory of this name, or all its instances, in place of its own oracle.
+    /// It then also decides the theories that the same oracle would.
+    pub fn set_solver(&mut self, theory: &str, solver: ExternalSolver) {
+        self.solvers.insert(0, (theory.into(), solver));
+    }
+
+    fn solver_for(&self, theory: &Theory) -> Option<&ExternalSolver> {
+        let generic = theory.name.split('[').next().unwrap_or_default();
+        self.solvers.iter().find(|(name, _)| *name == theory.name || &**name == generic).map(|(_, solver)| solver)
+    }
+
+    fn attach_group(
+        &self,
+        group: Vec<TheoryId>,
+        theories: &Theories,
+        terms: &mut Terms,
+    ) -> Result<Attachment, Unknown> {
+        let solver = group.iter().find_map(|&theory| self.solver_for(theories.theory(theory)));
+        let name = theories.theory(group[0]).oracle.as_ref().map_or("", |oracle| &oracle.name);
+        let (oracle, decides_equations): (Box<dyn Oracle>, bool) = match (solver, name) {
+            (Some(solver), _) => (Box::new(Process::new(solver.clone(), group.clone())), true),
+            (_, "bits") => (Box::new(Bits::new(&group, theories, terms)?), true),
+            _ => return Err(Unknown::Oracle(format!("there is no oracle `{name}`"))),
+        };
+        Ok(Attachment { theories: group, decides_equations, oracle })
+    }
+}
 
 impl OracleSource for Registry {
-    fn attach(
-        &self,
-        in_play: &[TheoryId],
-        theories: &Theories,
-        _terms: &mut Terms,
-    ) -> Result<Vec<Attachment>, Unknown> {
-        match in_play.iter().find_map(|&theory| theories.theory(theory).oracle.as_ref()) {
-            Some(oracle) => Err(Unknown::Oracle(format!("there is no oracle `{}`", oracle.name))),
-            None => Ok(Vec::new()),
+    fn attach(&self, in_play: &[TheoryId], theories: &Theories, terms: &mut Terms) -> Result<Vec<Attachment>, Unknown> {
+        let mut groups: IndexMap<GroupKey<'_>, Vec<TheoryId>, FxBuildHasher> = IndexMap::default();
+        for (id, theory) in in_play.iter().map(|&id| (id, theories.theory(id))) {
+            if theory.oracle.is_some() || self.solver_for(theory).is_some() {
+                groups.entry(group_key(id, theory)).or_default().push(id);
+            }
         }
+        groups.into_values().map(|group| self.attach_group(group, theories, terms)).collect()
     }
 }

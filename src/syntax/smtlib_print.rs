@@ -90,7 +90,8 @@ impl Printer<'_> {
                 }
             }
         }
-        let mut repeated: Vec<TermId> = uses.into_iter().filter(|&(_, count)| count > 1).map(|(term, _)| term).collect();
+        let mut repeated: Vec<TermId> =
+            uses.into_iter().filter(|&(_, count)| count > 1).map(|(term, _)| term).collect();
         repeated.sort_unstable();
         let (mut text, mut bound) = (String::new(), FxHashMap::default());
         for (index, &term) in repeated.iter().enumerate() {

@@ -7,13 +7,18 @@ use super::{Args, TermId, Terms};
 impl Terms {
     /// The distinct subterms of `roots`, each after its arguments.
     pub fn subterms(&self, roots: &[TermId]) -> Vec<TermId> {
+        self.subterms_except(roots, |_| false)
+    }
+
+    /// Likewise, without those that are `known` and what lies only below them.
+    pub fn subterms_except(&self, roots: &[TermId], known: impl Fn(TermId) -> bool) -> Vec<TermId> {
         let mut seen = FxHashSet::default();
         let mut order = Vec::new();
         let mut stack: Vec<(TermId, bool)> = roots.iter().rev().map(|&root| (root, false)).collect();
         while let Some((term, expanded)) = stack.pop() {
             if expanded {
                 order.push(term);
-            } else if seen.insert(term) {
+            } else if !known(term) && seen.insert(term) {
                 stack.push((term, true));
                 stack.extend(self.args(term).iter().rev().map(|&arg| (arg, false)));
             }
