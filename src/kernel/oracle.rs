@@ -80,11 +80,17 @@ pub trait Oracle: Send {
     /// After [`Verdict::Model`]: decides the asserted literals with the assumptions, and then
     /// forgets those. Whatever the answer, it is left with a model of the asserted literals.
     /// The atoms are mostly equalities assumed false; they need not have been announced.
+    /// It is also asked after [`Verdict::Unknown`], for what it can refute all the same.
     /// [`Probe::Continue`] is an answer only if `may_branch`.
     fn probe(&mut self, assumptions: &[Assumption], may_branch: bool, host: &mut Host<'_>) -> Probe;
 
     /// After [`Verdict::Model`]: moves to a model in which fewer of these terms are equal, where that is cheap.
     fn spread(&mut self, _terms: &[TermId], _host: &mut Host<'_>) {}
+
+    /// Why its last model, though good for finding equalities, does not justify `sat`.
+    fn doubt(&self) -> Option<Unknown> {
+        None
+    }
 
     /// The value of an atom, announced or not, if it follows from the asserted literals at a glance.
     fn glance(&mut self, _atom: TermId, _terms: &Terms) -> Option<bool> {
@@ -110,4 +116,9 @@ pub trait OracleSource: Send + Sync {
     /// One oracle for each group of the theories in play that must be decided together, as `Int`
     /// and `Real` must. A theory that names an oracle is in exactly one group.
     fn attach(&self, in_play: &[TheoryId], theories: &Theories, terms: &mut Terms) -> Result<Vec<Attachment>, Unknown>;
+
+    /// Whether the condition that a library user registered under this name holds of these terms, if it can tell.
+    fn condition(&self, _name: &str, _args: &[TermId], _terms: &mut Terms) -> Option<bool> {
+        None
+    }
 }

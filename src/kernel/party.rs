@@ -6,6 +6,9 @@ use rustc_hash::FxBuildHasher;
 use super::{Assumption, Host, Lit, Oracle, Probe, Unknown};
 use crate::term::{OpId, SortId, TermId};
 
+/// How many pairs an oracle with no model is asked about.
+const BLIND_PAIRS: usize = 300;
+
 /// The term by which an oracle knows a class that others depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shared {
@@ -28,6 +31,7 @@ pub struct Party<'a> {
     pub convex: bool,
     /// In the order of their classes.
     shared: Vec<Shared>,
+    has_model: bool,
     spread: bool,
     /// The groups of shared terms with one value, if the model has not moved since they were found.
     collisions: Option<Vec<Vec<Shared>>>,
@@ -45,7 +49,19 @@ impl<'a> Party<'a> {
     /// `shared` has one term of each shared class.
     pub fn new(oracle: &'a mut dyn Oracle, convex: bool, mut shared: Vec<Shared>) -> Party<'a> {
         shared.sort_unstable_by_key(|shared| shared.class);
-        Party { oracle, convex, shared, spread: false, collisions: None }
+        Party { oracle, convex, shared, has_model: true, spread: false, collisions: None }
+    }
+
+    /// For an oracle that could not decide its part. With no model to propose pairs, any pair may be equal.
+    pub fn without_model(self) -> Party<'a> {
+        Party { has_model: false, ..self }
+    }
+
+    /// The pairs that an oracle with no model is asked about.
+    fn blind_pairs(&self) -> Vec<(Shared, Shared)> {
+        let pairs =
+            self.shared.iter().enumerate().flat_map(|(index, &b)| self.shared[..index].iter().map(move |&a| (a, b)));
+        pairs.filter(|(a, b)| a.component == b.component).take(BLIND_PAIRS).collect()
     }
 
     pub fn shared(&self) -> &[Shared] {
@@ -97,25 +113,27 @@ impl<'a> Party<'a> {
 
     /// `same_value(T, x, y)`: enough pairs to connect the shared terms that are equal in the model.
     pub fn same_values(&mut self, host: &mut Host<'_>) -> Vec<Answer> {
-        neighbours(&self.collisions(host)).map(|pair| Answer { pairs: vec![pair], reasons: Vec::new() }).collect()
+        let pairs = if self.has_model { neighbours(&self.collisions(host)).collect() } else { self.blind_pairs() };
+        pairs.into_iter().map(|pair| Answer { pairs: vec![pair], reasons: Vec::new() }).collect()
     }
 
     /// `entails(T, x = y)`. Only a pair that is equal in every model can be entailed, so each model
     /// that parts one pair also rules out the others that it parts.
     pub fn entailed_equalities(&mut self, host: &mut Host<'_>) -> Result<Vec<Answer>, Unknown> {
         let mut answers = Vec::new();
-        let mut groups = self.collisions(host);
+        let blind = |party: &Party<'_>| party.blind_pairs().into_iter().map(|(a, b)| vec![a, b]).collect();
+        let mut groups = if self.has_model { self.collisions(host) } else { blind(self) };
         groups.reverse();
         while let Some(mut group) = groups.pop() {
             let [.., first, second] = group[..] else { continue };
             match self.probe(&[apart(host, (first, second))], false, host)? {
                 Probe::Refuted { reasons, .. } => answers.push(Answer { pairs: vec![(first, second)], reasons }),
-                Probe::Model => {
+                Probe::Model if self.has_model => {
                     let size = group.len();
                     groups.extend(self.group(&group, host).into_iter().filter(|part| part.len() < size));
                     continue;
                 }
-                Probe::Continue | Probe::Unknown(_) => {}
+                _ => {}
             }
             group.pop();
             groups.push(group);
@@ -127,6 +145,9 @@ impl<'a> Party<'a> {
     /// It ends with the pairs that a refutation used or, unless the oracle gives up or needs to
     /// branch first, with a model that keeps all shared terms apart.
     pub fn separate(&mut self, may_branch: bool, host: &mut Host<'_>) -> Result<Option<Answer>, Unknown> {
+        if !self.has_model {
+            return Ok(None);
+        }
         let mut pairs: Vec<(Shared, Shared)> = Vec::new();
         let mut assumptions: indexmap::IndexSet<Assumption, FxBuildHasher> = indexmap::IndexSet::default();
         loop {

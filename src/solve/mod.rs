@@ -1,8 +1,21 @@
 //! `check` and `prove`: Boolean search over an undoable e-graph, with models.
 
+mod axiom;
+mod candidate;
+mod egraph;
+mod encode;
+mod exchange;
+mod instances;
 mod model;
 mod report;
+mod sat;
+mod search;
 mod session;
+mod settle;
+mod snapshot;
+mod solver;
+mod trace;
+mod violations;
 
 pub use model::Model;
 pub use report::{Event, OracleStats, Outcome, Report, RuleStats, Stats};

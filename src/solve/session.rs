@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::solver::Solver;
 use super::{Outcome, Report, Stats};
 use crate::kernel::{Budget, OracleSource, Unknown};
 use crate::term::TermId;
@@ -17,6 +18,21 @@ pub struct Config {
     pub timing: bool,
 }
 
+/// A solver is started afresh when popped scopes have left it this many times its first size, plus `SLACK`.
+const GARBAGE_FACTOR: usize = 2;
+const SLACK: usize = 500;
+
+/// A solver that is kept between checks.
+struct Kept {
+    solver: Solver,
+    /// How many of the assertions it holds for good. It takes the others as an assumption.
+    asserted: usize,
+    /// Its number of variables after its first check.
+    first_size: Option<usize>,
+    /// Whether it has terms of formulas that are no longer asked about.
+    stale: bool,
+}
+
 /// Assertions in nested scopes. It holds terms of one module, which every call must be given.
 /// After [`Session::pop`], the module may be truncated to what it was at the matching `push`
 /// only if [`Session::forget`] is called too.
@@ -24,11 +40,14 @@ pub struct Session {
     config: Config,
     assertions: Vec<TermId>,
     scopes: Vec<usize>,
+    /// The fewest scopes that a `pop` has left. Those above are likely to be popped again.
+    floor: usize,
+    kept: Option<Box<Kept>>,
 }
 
 impl Session {
     pub fn new(config: Config) -> Session {
-        Session { config, assertions: Vec::new(), scopes: Vec::new() }
+        Session { config, assertions: Vec::new(), scopes: Vec::new(), floor: usize::MAX, kept: None }
     }
 
     pub fn assert(&mut self, formula: TermId) {
@@ -45,15 +64,93 @@ impl Session {
 
     /// Drops the last scope, and says whether there was one.
     pub fn pop(&mut self) -> bool {
-        self.scopes.pop().map(|size| self.assertions.truncate(size)).is_some()
+        let Some(size) = self.scopes.pop() else { return false };
+        self.assertions.truncate(size);
+        self.floor = self.floor.min(self.scopes.len());
+        let is_bloated = |kept: &Kept| {
+            kept.first_size.is_some_and(|first| kept.solver.atoms.count() > GARBAGE_FACTOR * first + SLACK)
+        };
+        self.kept.take_if(|kept| kept.asserted > size || is_bloated(kept));
+        if let Some(kept) = &mut self.kept {
+            kept.stale = true;
+        }
+        true
     }
 
     /// Drops what earlier checks learnt. Call it when the module's terms were truncated or its rules changed.
-    pub fn forget(&mut self) {}
+    pub fn forget(&mut self) {
+        self.kept = None;
+        self.floor = usize::MAX;
+    }
 
     /// Decides the assertions together with the assumptions, which are any formulas.
-    pub fn check(&mut self, _module: &mut Module, _assumptions: &[TermId], _budget: &Budget) -> Report {
-        let outcome = Outcome::Unknown(Unknown::Incomplete("there is no search yet".into()));
-        Report { outcome, stats: Stats::default(), trace: Vec::new(), classes: Vec::new() }
+    pub fn check(&mut self, module: &mut Module, assumptions: &[TermId], budget: &Budget) -> Report {
+        let stale = self.kept.as_ref().is_some_and(|kept| kept.stale);
+        let mut report = self.attempt(module, assumptions, budget);
+        // Leftovers may be what cannot be decided, and must not change the answer.
+        if stale && matches!(report.outcome, Outcome::Unknown(_)) && budget.check().is_ok() {
+            report = self.attempt(module, assumptions, budget);
+        }
+        report
+    }
+
+    fn attempt(&mut self, module: &mut Module, assumptions: &[TermId], budget: &Budget) -> Report {
+        let kept = self.kept.take().filter(|_| !self.config.trace);
+        let lasting = self.scopes.get(self.floor).copied().unwrap_or(self.assertions.len());
+        let lasting = lasting.max(kept.as_ref().map_or(0, |kept| kept.asserted));
+        let passing = module.terms.and(&self.assertions[lasting..]);
+        let assumed: Vec<TermId> =
+            [passing].iter().filter(|&&all| all != TermId::TRUE).chain(assumptions).copied().collect();
+        let mut kept = match self.solver_for(kept, module, lasting, &assumed) {
+            Ok(kept) => kept,
+            Err(reason) => {
+                return Report {
+                    outcome: Outcome::Unknown(reason),
+                    stats: Stats::default(),
+                    trace: Vec::new(),
+                    classes: Vec::new(),
+                };
+            }
+        };
+        let solver = &mut kept.solver;
+        solver.budget = budget.clone();
+        std::mem::swap(&mut solver.terms, &mut module.terms);
+        let mut outcome = solver.solve(&self.assertions[kept.asserted..lasting], &assumed);
+        std::mem::swap(&mut solver.terms, &mut module.terms);
+        if let Outcome::Unsat(core) = &mut outcome
+            && !assumptions.contains(&passing)
+        {
+            core.retain(|&formula| formula != passing);
+        }
+        let report = solver.report(outcome);
+        if !matches!(report.outcome, Outcome::Unknown(_)) {
+            kept.asserted = lasting;
+            kept.stale |= !assumptions.is_empty();
+            kept.first_size.get_or_insert(kept.solver.atoms.count());
+            self.kept = Some(kept);
+        }
+        report
+    }
+
+    /// The kept solver if it has the theories that are in play now, and else a new one.
+    fn solver_for(
+        &self,
+        kept: Option<Box<Kept>>,
+        module: &mut Module,
+        lasting: usize,
+        assumed: &[TermId],
+    ) -> Result<Box<Kept>, Unknown> {
+        let formulas = |from: usize| [&self.assertions[from..lasting], assumed].concat();
+        if let Some(mut kept) = kept
+            && kept.solver.admit(module, &formulas(kept.asserted))
+        {
+            return Ok(kept);
+        }
+        Ok(Box::new(Kept {
+            solver: Solver::new(module, &self.config, &formulas(0))?,
+            asserted: 0,
+            first_size: None,
+            stale: false,
+        }))
     }
 }

@@ -1,0 +1,161 @@
+//! A rule, compiled for search.
+
+use crate::kernel::{Atoms, Pattern, Program};
+use crate::term::{Args, Name, OpId, SortId, TermId, Terms, TheoryId};
+use crate::theory::{Body, Condition, Rule, Trigger};
+
+/// One condition of an axiom.
+pub enum Premise {
+    /// With the theory whose oracle is to prove it, if the rule asks that.
+    Formula(Program, Option<TheoryId>),
+    Value {
+        term: Program,
+        variable: usize,
+    },
+    Custom {
+        name: Name,
+        args: Vec<Program>,
+    },
+}
+
+/// "For all variables, the premises imply the conclusion", with the patterns that pick its instances.
+pub struct Axiom {
+    pub name: Name,
+    pub variables: Vec<Name>,
+    /// The triggers. It is matched on a candidate model.
+    pub pattern: Pattern,
+    /// The variables that the pattern binds.
+    pub bound: Vec<usize>,
+    pub premises: Vec<Premise>,
+    pub conclusion: Program,
+    /// Whether it has several triggers, and so perhaps far more matches than there are terms.
+    pub joins: bool,
+    /// Whether a condition is an atom of an oracle, which can be entailed without being asserted.
+    pub compares: bool,
+}
+
+/// The literals of a conjunction, as atoms with their signs.
+pub fn conjuncts(terms: &mut Terms, formula: TermId, positive: bool) -> Vec<(TermId, bool)> {
+    let (atom, kept) = Atoms::normalize(terms, formula);
+    if !matches!(terms.op(atom), OpId::AND | OpId::OR) {
+        return vec![(atom, positive == kept)];
+    }
+    let (mut literals, mut stack) = (Vec::new(), vec![(formula, positive)]);
+    let mut seen = rustc_hash::FxHashSet::default();
+    while let Some((part, sign)) = stack.pop() {
+        let (atom, kept) = Atoms::normalize(terms, part);
+        match (terms.op(atom), sign == kept) {
+            (_, sign) if !seen.insert((atom, sign)) => {}
+            (OpId::AND, sign @ true) | (OpId::OR, sign @ false) => {
+                stack.extend(terms.args(atom).iter().rev().map(|&arg| (arg, sign)))
+            }
+            (_, sign) => literals.push((atom, sign)),
+        }
+    }
+    literals
+}
+
+/// The triggers, with formulas in the form in which the e-graph holds them.
+fn triggers_of(rule: &Rule, terms: &mut Terms) -> Vec<Trigger> {
+    let normalize = |&trigger: &Trigger| match trigger {
+        Trigger::Term(term) if terms.sort(term) == SortId::BOOL => Trigger::Term(Atoms::normalize(terms, term).0),
+        other => other,
+    };
+    rule.triggers.iter().map(normalize).collect()
+}
+
+/// The literals of the conditions, if they are all conjunctions of literals.
+fn literals_of(conditions: &[Condition], terms: &mut Terms) -> Vec<(TermId, bool)> {
+    let formulas = conditions
+        .iter()
+        .filter_map(|condition| if let Condition::Formula(formula) = condition { Some(*formula) } else { None });
+    formulas.flat_map(|formula| conjuncts(terms, formula, true)).collect()
+}
+
+/// Whether the e-graph can have a node with structure for each application in the term.
+pub fn is_matchable(terms: &Terms, term: TermId) -> bool {
+    let is_flat = |&part: &TermId| {
+        super::encode::is_connective(terms, part) || matches!(terms.op(part), OpId::INT_LT | OpId::REAL_LT)
+    };
+    !terms.subterms(&[term]).iter().any(|part| terms.sort(*part) == SortId::BOOL && is_flat(part))
+}
+
+impl Axiom {
+    /// Fails with the reason why search cannot find the rule's instances.
+    pub fn new(rule: &Rule, terms: &mut Terms) -> Result<Axiom, &'static str> {
+        let triggers = triggers_of(rule, terms);
+        let roots: Args = triggers
+            .iter()
+            .filter_map(|trigger| if let Trigger::Term(term) = trigger { Some(*term) } else { None })
+            .collect();
+        if !roots.iter().all(|&root| is_matchable(terms, root)) {
+            return Err("has a connective inside a trigger");
+        }
+        let mut pattern = Pattern::new(terms, &triggers, rule.variables.len());
+        let mut compares = false;
+        for (atom, holds) in literals_of(&rule.conditions, terms) {
+            if pattern.contains(atom) && atom.as_bool().is_none() {
+                pattern.require_equal(terms, TermId::from_bool(holds), atom);
+            } else {
+                compares |= terms.head(atom).theory.is_some() && terms.builtin(atom).is_some();
+            }
+        }
+        let bound: Vec<usize> = (0..rule.variables.len()).filter(|&variable| pattern.binds(variable)).collect();
+        let is_value_of = |variable| {
+            rule.conditions.iter().any(|c| matches!(c, Condition::Value { variable: v, .. } if *v == variable))
+        };
+        let mut used = terms.subterms(&rule.terms()).into_iter().filter_map(|term| terms.as_variable(term));
+        if used.any(|variable| !bound.contains(&variable) && !is_value_of(variable)) {
+            return Err("has a variable that no trigger binds");
+        }
+        let conclusion = match rule.body {
+            Body::Axiom(formula) => formula,
+            Body::Equation { left, right, .. } | Body::Step { left, right } => terms.equal(left, right),
+        };
+        let program = |&term: &TermId| Program::new(terms, term);
+        let premise = |condition: &Condition| match condition {
+            Condition::Formula(formula) => Ok(Premise::Formula(program(formula), None)),
+            Condition::Entails(theory, formula) => Ok(Premise::Formula(program(formula), Some(*theory))),
+            Condition::Value { term, variable } => Ok(Premise::Value { term: program(term), variable: *variable }),
+            Condition::Custom { name, args } => {
+                Ok(Premise::Custom { name: name.clone(), args: args.iter().map(program).collect() })
+            }
+            Condition::Match { .. } => Err("has a matching condition, which is only for rewriting"),
+        };
+        Ok(Axiom {
+            name: rule.name.clone(),
+            variables: rule.variables.iter().map(|variable| variable.name.clone()).collect(),
+            pattern,
+            bound,
+            premises: rule.conditions.iter().map(premise).collect::<Result<Vec<Premise>, &str>>()?,
+            conclusion: program(&conclusion),
+            joins: triggers.len() > 1,
+            compares,
+        })
+    }
+
+    /// The pattern whose matches on the e-graph are those for which the conditions are known to hold.
+    /// A rule with other conditions than literals has none, and waits for a model that violates it.
+    pub fn eager_pattern(rule: &Rule, terms: &mut Terms) -> Option<Pattern> {
+        if !rule.conditions.iter().all(|condition| matches!(condition, Condition::Formula(_))) {
+            return None;
+        }
+        let triggers = triggers_of(rule, terms);
+        if triggers.is_empty() || triggers.iter().any(|trigger| matches!(trigger, Trigger::Pair(..))) {
+            return None;
+        }
+        let mut pattern = Pattern::new(terms, &triggers, rule.variables.len());
+        for (atom, holds) in literals_of(&rule.conditions, terms) {
+            let is_open = |&side: &TermId| terms.as_variable(side).is_none() && side.as_bool().is_none();
+            match (terms.op(atom), terms.args(atom)) {
+                _ if atom.as_bool().is_some() || terms.as_variable(atom).is_some() || !is_matchable(terms, atom) => {
+                    return None;
+                }
+                (OpId::EQ, &[a, b]) if holds && is_open(&b) => pattern.require_equal(terms, a, b),
+                (OpId::EQ, &[a, b]) if holds && is_open(&a) => pattern.require_equal(terms, b, a),
+                _ => pattern.require_equal(terms, TermId::from_bool(holds), atom),
+            }
+        }
+        Some(pattern)
+    }
+}

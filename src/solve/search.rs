@@ -1,0 +1,212 @@
+//! The search loop: propagate, decide, learn from conflicts, and settle each full assignment.
+
+use super::Outcome;
+use super::egraph::{EGraph, NodeId, oracles_in};
+use super::sat::Explain;
+use super::solver::{Links, Solver, Stop};
+use crate::kernel::{Lit, Unknown};
+use crate::term::TermId;
+
+/// How many final checks in a row may change nothing before an oracle is taken to be stuck.
+const IDLE_FINAL_CHECKS: usize = 100;
+
+/// Explains the literals that the e-graph implied.
+struct Explainer<'a> {
+    graph: &'a mut EGraph,
+    links: &'a [Links],
+}
+
+impl Explain for Explainer<'_> {
+    fn explain(&mut self, lit: Lit, out: &mut Vec<Lit>) {
+        if let Some(node) = self.links[lit.var().index()].implied_by {
+            self.graph.explain(node, self.graph.root(node), out);
+        }
+    }
+}
+
+impl Solver {
+    /// Adds the assertions and decides all so far under the assumptions. After `Unknown` the solver is of no more use.
+    pub fn solve(&mut self, assertions: &[TermId], assumptions: &[TermId]) -> Outcome {
+        self.backtrack(0);
+        self.hints.clear();
+        self.assertions.extend_from_slice(assertions);
+        assertions.iter().for_each(|&formula| self.assert_unless(&[], formula));
+        let outcome =
+            self.search(assumptions).unwrap_or_else(|reason| Outcome::Unknown(self.name_busiest_rules(reason)));
+        self.stats.nodes = self.graph.count();
+        self.stats.propagations = std::mem::take(&mut self.sat.propagations);
+        outcome
+    }
+
+    fn search(&mut self, assumptions: &[TermId]) -> Result<Outcome, Unknown> {
+        let assumed: Vec<Lit> = assumptions.iter().map(|&formula| self.literal(formula)).collect();
+        self.define_new()?;
+        self.instances.fit_limits(self.graph.count(), self.facts.iter().map(|facts| facts.depth));
+        self.trace_pure_parts(assumptions);
+        let mut idle = (0, (0, 0, 0));
+        while !self.refuted {
+            let step = self.propagate().and_then(|()| {
+                if self.restart() {
+                    return Ok(None);
+                }
+                if let Some(&lit) = assumed.get(self.sat.level()) {
+                    return Ok(self.assume(lit, &assumed, assumptions));
+                }
+                if let Some(lit) = self.next_decision() {
+                    self.decide(lit);
+                    return Ok(None);
+                }
+                let state = (self.stats.conflicts, self.stats.decisions, self.atoms.count() + self.sat.trail().len());
+                idle = (if idle.1 == state { idle.0 + 1 } else { 0 }, state);
+                if idle.0 > IDLE_FINAL_CHECKS {
+                    return Err(Unknown::Oracle("an oracle keeps asking for what is already settled".into()).into());
+                }
+                Ok(self.settle(assumptions)?.map(Outcome::Sat))
+            });
+            match step {
+                Ok(None) => {}
+                Ok(Some(outcome)) => return Ok(outcome),
+                Err(Stop::Conflict(clause)) => self.resolve(&clause),
+                Err(Stop::Unknown(reason)) => return Err(reason),
+            }
+        }
+        Ok(Outcome::Unsat(Vec::new()))
+    }
+
+    /// Goes back to level 0 if it is time, and says whether that undid anything.
+    fn restart(&mut self) -> bool {
+        if !self.sat.wants_restart() {
+            return false;
+        }
+        if self.sat.level() > 0 {
+            self.backtrack(0);
+            return true;
+        }
+        self.sat.clean();
+        self.sat.restarted();
+        false
+    }
+
+    /// Opens the level of an assumption, or finds the assumptions that refute it.
+    fn assume(&mut self, lit: Lit, assumed: &[Lit], assumptions: &[TermId]) -> Option<Outcome> {
+        if self.sat.value(lit) != Some(false) {
+            self.open_level(lit);
+            return None;
+        }
+        let mut used = self.sat.decisions_behind(!lit, &mut Explainer { graph: &mut self.graph, links: &self.links });
+        used.push(lit);
+        used.sort_unstable();
+        let core = assumed.iter().zip(assumptions).filter(|(lit, _)| used.binary_search(lit).is_ok());
+        Some(Outcome::Unsat(core.map(|(_, &formula)| formula).collect()))
+    }
+
+    fn next_decision(&mut self) -> Option<Lit> {
+        while let Some(lit) = self.hints.pop_front() {
+            if self.sat.value(lit).is_none() {
+                return Some(lit);
+            }
+        }
+        let saved = self.sat.next_decision()?;
+        let positive = Lit::new(saved.var(), true);
+        let phase =
+            oracles_in(self.links[saved.var().index()].oracles).find_map(|oracle| self.oracles.phase(oracle, positive));
+        Some(phase.map_or(saved, |phase| positive.signed(phase)))
+    }
+
+    fn decide(&mut self, lit: Lit) {
+        self.stats.decisions += 1;
+        self.open_level(lit);
+    }
+
+    fn open_level(&mut self, lit: Lit) {
+        self.graph.push();
+        self.oracles.push();
+        self.sat.decide(lit);
+        self.trace_case(lit);
+    }
+
+    fn resolve(&mut self, conflict: &[Lit]) {
+        self.stats.conflicts += 1;
+        self.hints.clear();
+        let learnt = self.sat.analyze(conflict, &mut Explainer { graph: &mut self.graph, links: &self.links });
+        self.trace_conflict(conflict, learnt.as_ref().map(|learnt| learnt.back_to));
+        match learnt {
+            Some(learnt) => {
+                self.backtrack(learnt.back_to);
+                self.sat.learn(&learnt);
+            }
+            None => self.refuted = true,
+        }
+    }
+
+    pub fn backtrack(&mut self, level: usize) {
+        if level >= self.sat.level() {
+            return;
+        }
+        self.oracles.backtrack(level);
+        self.sat.backtrack(level);
+        self.graph.backtrack(level, self.sat.assignment());
+        self.notified = self.notified.min(self.sat.trail().len());
+        self.outbox.propagations.clear();
+        self.outbox.reasons.clear();
+    }
+
+    /// Whether something waits for propagation.
+    pub fn is_busy(&self) -> bool {
+        self.notified < self.sat.trail().len()
+            || self.defined < self.atoms.count()
+            || !self.clauses.is_empty()
+            || !self.outbox.is_empty()
+            || self.graph.has_pending()
+            || self.has_late_asserts()
+    }
+
+    /// Runs clauses, congruence, rules and oracles until none has more to say, the cheap ones first.
+    fn propagate(&mut self) -> Result<(), Stop> {
+        loop {
+            self.budget.tick()?;
+            self.define_new()?;
+            self.read_outbox()?;
+            while let Some(mut clause) = self.clauses.pop_front() {
+                self.budget.tick()?;
+                self.sat.add_clause(&mut clause)?;
+            }
+            self.sat.propagate()?;
+            self.notify()?;
+            if self.is_busy() || self.match_changes()? {
+                continue;
+            }
+            self.propagate_oracles()?;
+            if !self.is_busy() {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Passes the new literals to the e-graph and the oracles, and takes what the e-graph derives.
+    fn notify(&mut self) -> Result<(), Stop> {
+        self.repeat_late_asserts()?;
+        while let Some(&lit) = self.sat.trail().get(self.notified) {
+            self.notified += 1;
+            let links = &self.links[lit.var().index()];
+            for &node in &links.nodes {
+                self.graph.assign(node, lit, links.oracles);
+            }
+            for oracle in oracles_in(links.oracles) {
+                self.assert_to(oracle, lit)?;
+            }
+        }
+        let closed = self.graph.close();
+        self.trace_congruences();
+        closed.map_err(Stop::against)?;
+        for node in self.graph.news.decided.split_off(0) {
+            let holds = self.graph.root(node) == NodeId::TRUE;
+            if let Some(lit) = self.graph.shape(node).lit.filter(|&lit| self.sat.value(lit).is_none()) {
+                self.links[lit.var().index()].implied_by = Some(node);
+                self.sat.imply_lazily(lit.signed(holds));
+            }
+        }
+        self.share_equalities();
+        Ok(())
+    }
+}

@@ -1,0 +1,194 @@
+//! The state of one search, and how it is set up for the theories in play.
+
+use std::collections::VecDeque;
+
+use smallvec::SmallVec;
+
+use super::egraph::{EGraph, NodeId, OracleSet};
+use super::exchange::Oracles;
+use super::instances::Instances;
+use super::sat::{FalseClause, Sat};
+use super::{Config, Event, Stats};
+use crate::kernel::{Atoms, Budget, Lemma, Lit, Outbox, Play, Unknown, axioms_of};
+use crate::term::{TermId, Terms};
+use crate::theory::{Body, Module, RuleId};
+
+/// Why propagation cannot go on.
+pub enum Stop {
+    Conflict(FalseClause),
+    Unknown(Unknown),
+}
+
+impl Stop {
+    /// The conflict between these true literals.
+    pub fn against(mut lits: Vec<Lit>) -> Stop {
+        lits.iter_mut().for_each(|lit| *lit = !*lit);
+        Stop::Conflict(lits)
+    }
+}
+
+impl From<FalseClause> for Stop {
+    fn from(clause: FalseClause) -> Stop {
+        Stop::Conflict(clause)
+    }
+}
+
+impl From<Unknown> for Stop {
+    fn from(reason: Unknown) -> Stop {
+        Stop::Unknown(reason)
+    }
+}
+
+/// Who must hear of a variable's value.
+#[derive(Clone, Debug, Default)]
+pub struct Links {
+    pub nodes: SmallVec<[NodeId; 2]>,
+    pub oracles: OracleSet,
+    /// The node whose class implied the value, if the e-graph did.
+    pub implied_by: Option<NodeId>,
+    /// Made only to carry an equality to an oracle, so search need not decide it.
+    pub optional: bool,
+}
+
+/// What is known of a node's term.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Facts {
+    pub depth: u32,
+    /// It is an argument of an operator that the oracle of its sort does not interpret.
+    pub foreign: bool,
+}
+
+pub struct Solver {
+    /// The module's terms, lent for the length of a call.
+    pub terms: Terms,
+    pub config: Config,
+    pub budget: Budget,
+    pub play: Play,
+    /// Why a checked model would still not justify `sat`.
+    pub doubt: Option<String>,
+
+    pub sat: Sat,
+    pub atoms: Atoms,
+    pub graph: EGraph,
+    pub oracles: Oracles,
+    pub instances: Instances,
+
+    /// By variable.
+    pub links: Vec<Links>,
+    /// By node.
+    pub facts: Vec<Facts>,
+    /// By term: in how many places of the input it stands, up to two.
+    pub occurrences: Vec<u8>,
+    pub assertions: Vec<TermId>,
+
+    pub outbox: Outbox,
+    /// Clauses that wait to be added.
+    pub clauses: VecDeque<Lemma>,
+    /// Literals to decide before any other.
+    pub hints: VecDeque<Lit>,
+    /// How many variables have been defined, and how much of the trail has been passed on.
+    pub defined: usize,
+    pub notified: usize,
+    pub refuted: bool,
+
+    pub stats: Stats,
+    pub trace: Vec<Event>,
+}
+
+/// Counts the occurrences of the subterms of `roots`, and returns those that had none.
+fn count_occurrences(occurrences: &mut Vec<u8>, terms: &Terms, roots: &[TermId]) -> Vec<TermId> {
+    occurrences.resize(terms.count(), 0);
+    let (mut new, mut stack) = (Vec::new(), roots.to_vec());
+    while let Some(term) = stack.pop() {
+        let count = &mut occurrences[term.index()];
+        *count = 2.min(*count + 1);
+        if *count == 1 {
+            new.push(term);
+            stack.extend_from_slice(terms.args(term));
+        }
+    }
+    new
+}
+
+impl Solver {
+    /// A solver with no assertions, for the theories that these formulas bring into play.
+    pub fn new(module: &mut Module, config: &Config, formulas: &[TermId]) -> Result<Solver, Unknown> {
+        let Module { terms, theories } = module;
+        let mut occurrences = Vec::new();
+        let occurring = count_occurrences(&mut occurrences, terms, formulas);
+        let mut play = Play::new(theories, terms);
+        play.extend(&occurring, theories, terms);
+        let in_play = play.theories();
+        let oracles = Oracles::new(config.oracles.attach(&in_play, theories, terms)?, theories)?;
+
+        let runs = |id: RuleId| {
+            let rule = theories.rule(id);
+            !matches!(rule.body, Body::Equation { .. }) || !oracles.decides_equations_of(rule.theory)
+        };
+        let running = in_play.iter().flat_map(|&theory| axioms_of(theories, theory)).filter(|&id| runs(id));
+        let (mut instances, unusable) = Instances::new(running.map(|id| theories.rule(id)), terms);
+        instances.note_input(&occurring, terms);
+        let doubt = play.doubt(theories, terms, runs).or(unusable);
+
+        let mut graph = EGraph::new(oracles.count());
+        graph.news.congruences = config.trace.then(Vec::new);
+        let mut solver = Solver {
+            terms: Terms::default(),
+            config: config.clone(),
+            budget: Budget::default(),
+            play,
+            doubt,
+            sat: Sat::default(),
+            atoms: Atoms::default(),
+            facts: vec![Facts::default(); graph.count()],
+            graph,
+            oracles,
+            instances,
+            links: Vec::new(),
+            occurrences,
+            assertions: Vec::new(),
+            outbox: Outbox::default(),
+            clauses: VecDeque::new(),
+            hints: VecDeque::new(),
+            defined: 1,
+            notified: 0,
+            refuted: false,
+            stats: Stats::default(),
+            trace: Vec::new(),
+        };
+        solver.grow();
+        Ok(solver)
+    }
+
+    /// Prepares for more formulas. False if they bring another theory into play, which takes a new solver.
+    pub fn admit(&mut self, module: &Module, formulas: &[TermId]) -> bool {
+        let occurring = count_occurrences(&mut self.occurrences, &module.terms, formulas);
+        self.instances.note_input(&occurring, &module.terms);
+        !self.play.extend(&occurring, &module.theories, &module.terms)
+    }
+
+    /// Makes room for the variables that have been made.
+    #[inline]
+    pub fn grow(&mut self) {
+        if self.links.len() < self.atoms.count() {
+            self.sat.grow(self.atoms.count());
+            self.links.resize_with(self.atoms.count(), Links::default);
+        }
+    }
+
+    pub fn literal(&mut self, formula: TermId) -> Lit {
+        self.atoms.literal(&mut self.terms, formula)
+    }
+
+    pub fn add_clause(&mut self, lits: &[Lit]) {
+        self.clauses.push_back(Lemma::from_slice(lits));
+    }
+
+    /// Makes search give the literal a value, trying true first.
+    pub fn hint(&mut self, lit: Lit) {
+        self.grow();
+        self.sat.need(lit.var());
+        self.sat.prefer(lit);
+        self.hints.push_back(lit);
+    }
+}
