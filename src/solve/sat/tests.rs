@@ -14,6 +14,7 @@ impl Explain for NoTheory {
 fn solve(clauses: &[Vec<Lit>]) -> Option<Vec<Option<bool>>> {
     let mut sat = Sat::default();
     sat.grow(VARIABLES + 1);
+    (1..=VARIABLES).for_each(|var| sat.need(Var::new(var)));
     let mut waiting = clauses.iter();
     loop {
         let next = waiting.next();
