@@ -1,6 +1,7 @@
 //! Write a theory as a rule file and get a decision procedure that combines with every other theory.
 #![allow(dead_code, unused_imports)]
 
+mod api;
 mod kernel;
 mod oracle;
 mod rewrite;
@@ -8,3 +9,10 @@ mod solve;
 mod syntax;
 mod term;
 mod theory;
+
+pub use api::{
+    Answer, Canceller, Context, Core, Error, Format, Function, Input, InputError, Limits, Module, Options, Report,
+    Sort, Term, View, Work,
+};
+pub use kernel::Unknown;
+pub use oracle::ExternalSolver;

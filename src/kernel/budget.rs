@@ -52,6 +52,11 @@ impl Budget {
         Budget { deadline, memory_bytes, cancelled, ..Budget::default() }
     }
 
+    /// The same limits, but no more than this much time from now.
+    pub fn at_most(&self, time: Duration) -> Budget {
+        Budget { deadline: self.deadline.into_iter().chain(Instant::now().checked_add(time)).min(), ..self.clone() }
+    }
+
     pub fn deadline(&self) -> Option<Instant> {
         self.deadline
     }

@@ -1,0 +1,112 @@
+//! `check` and `prove`: running the solver, and putting what it found into words.
+
+use std::cmp::Reverse;
+
+use super::query::Worker;
+use super::unsat_core::{self, conjuncts};
+use super::{Answer, Options, Report, Work, dot, trace};
+use crate::kernel::{Budget, Unknown};
+use crate::solve::{self, Model, Outcome, Session, Stats};
+use crate::syntax::show;
+use crate::term::{TermId, Terms};
+use crate::theory::{Expectation, Query};
+
+/// How many rules a query that hit a limit names.
+const BUSIEST_RULES: usize = 3;
+
+/// Whether a formula is to be satisfied, or its negation refuted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Goal {
+    Check,
+    Prove,
+}
+
+impl Goal {
+    pub fn answer(self, outcome: &Outcome) -> Answer {
+        match (self, outcome) {
+            (Goal::Check, Outcome::Sat(_)) => Answer::Sat,
+            (Goal::Check, Outcome::Unsat(_)) => Answer::Unsat,
+            (Goal::Prove, Outcome::Sat(_)) => Answer::Invalid,
+            (Goal::Prove, Outcome::Unsat(_)) => Answer::Valid,
+            (_, Outcome::Unknown(reason)) => Answer::Unknown(reason.clone()),
+        }
+    }
+}
+
+impl Worker<'_> {
+    pub fn decide(&mut self, goal: Goal, formula: TermId, query: &Query, budget: &Budget) -> Report {
+        let formula = if goal == Goal::Prove { self.module.terms.not(formula) } else { formula };
+        let mut session = Session::new(self.config.clone());
+        session.assert(formula);
+        let found = session.check(self.module, &[], budget);
+        let answer = goal.answer(&found.outcome);
+        let surprising = matches!(query.expected, Some(Expectation::Word("valid" | "unsat")));
+        let options = Options { model: self.options.model || surprising, ..self.options.clone() };
+        let mut report = describe(&query.name, answer, &found, &mut self.module.terms, &options);
+        if options.core && matches!(found.outcome, Outcome::Unsat(_)) {
+            let formulas = conjuncts(&mut self.module.terms, formula);
+            let core = unsat_core::find(self.module, &self.config, formulas, budget);
+            report.core = Some(core.map(|formula| show(&self.module.terms, formula).to_string()));
+        }
+        report
+    }
+}
+
+/// The report on one run of the solver, with all that the options ask for but the core.
+pub fn describe(name: &str, answer: Answer, found: &solve::Report, terms: &mut Terms, options: &Options) -> Report {
+    let mut report = Report { name: name.into(), ..Report::new(answer) };
+    match &found.outcome {
+        Outcome::Sat(model) if options.model => report.model = Some(model_text(model, terms)),
+        Outcome::Unknown(Unknown::Timeout | Unknown::Memory | Unknown::Limit(_) | Unknown::Cancelled) => {
+            report.details.extend(busiest_rules(&found.stats));
+        }
+        _ => {}
+    }
+    if options.trace {
+        report.trace = trace::render(found, terms);
+    }
+    if options.stats {
+        report.stats = work(&found.stats);
+    }
+    report.dot = options.dot.then(|| dot::render(name, found, terms));
+    report
+}
+
+/// Each row of the model's tables, as an application and its value.
+pub fn model_rows(model: &Model, terms: &mut Terms) -> Vec<(TermId, TermId)> {
+    let rows = model.ops().into_iter().flat_map(|op| model.rows(op).map(move |(args, value)| (op, args, value)));
+    rows.map(|(op, args, value)| (terms.app(op, args), value)).collect()
+}
+
+fn model_text(model: &Model, terms: &mut Terms) -> Vec<(String, String)> {
+    let rows = model_rows(model, terms);
+    rows.into_iter().map(|(term, value)| (show(terms, term).to_string(), show(terms, value).to_string())).collect()
+}
+
+fn busiest_rules(stats: &Stats) -> Option<String> {
+    let mut rules: Vec<_> = stats.rules.iter().filter(|rule| rule.matches > 0).collect();
+    rules.sort_by_key(|rule| Reverse((rule.instances, rule.matches)));
+    let names: Vec<&str> = rules.iter().take(BUSIEST_RULES).map(|rule| &*rule.name).collect();
+    (!names.is_empty()).then(|| format!("the busiest rules: {}", names.join(", ")))
+}
+
+fn work(stats: &Stats) -> Vec<Work> {
+    let counts = vec![
+        ("decisions", stats.decisions),
+        ("conflicts", stats.conflicts),
+        ("propagations", stats.propagations),
+        ("final checks", stats.final_checks),
+        ("nodes", stats.nodes as u64),
+    ];
+    let rules = stats.rules.iter().map(|rule| Work {
+        name: format!("rule {}", rule.name),
+        counts: vec![("matches", rule.matches), ("instances", rule.instances)],
+        time: Some(rule.time),
+    });
+    let oracles = stats.oracles.iter().map(|oracle| Work {
+        name: format!("oracle {}", oracle.name),
+        counts: vec![("checks", oracle.checks), ("conflicts", oracle.conflicts)],
+        time: Some(oracle.time),
+    });
+    std::iter::once(Work { name: "search".into(), counts, time: None }).chain(rules).chain(oracles).collect()
+}

@@ -1,0 +1,29 @@
+//! The public API: it wires oracles to engines, and turns what they find into text and handles.
+
+mod batch;
+mod build;
+mod bundle;
+mod context;
+mod decide;
+mod dot;
+mod error;
+mod handle;
+mod input;
+mod limits;
+mod module;
+mod query;
+mod report;
+mod trace;
+mod unsat_core;
+mod view;
+
+pub use batch::Options;
+pub use context::Context;
+pub use error::{Error, InputError};
+pub use handle::{Function, Sort, Term};
+pub use input::{Format, Input};
+pub use limits::{Canceller, Limits};
+pub use module::Module;
+pub use report::{Answer, Report, Work};
+pub use unsat_core::Core;
+pub use view::View;

@@ -1,0 +1,51 @@
+//! Making a module as the options say.
+
+use std::path::Path;
+
+use eqloom::{Canceller, Error, Input, Module, Options};
+
+use crate::Status;
+use crate::arguments::{Detail, Setup};
+
+pub fn read(path: &Path) -> Result<Input, Error> {
+    if path == Path::new("-") { Input::from_reader("<stdin>", std::io::stdin().lock()) } else { Input::from_file(path) }
+}
+
+impl Setup {
+    /// The module of these rule files and bundles. The options win over what a bundle says.
+    pub fn module(&self, inputs: &[Input]) -> Result<Module, Error> {
+        let mut module = Module::new();
+        self.theory.iter().try_for_each(|path| module.load_theories(&read(path)?))?;
+        inputs.iter().try_for_each(|input| module.load(input))?;
+        self.combine.iter().try_for_each(|method| module.set_combination(method))?;
+        self.without.iter().try_for_each(|rule| module.leave_out(rule))?;
+        self.oracle.iter().try_for_each(|(theory, solver)| module.set_solver(theory, solver.clone()))?;
+        let mut limits = module.limits();
+        limits.time = self.timeout.or(limits.time);
+        limits.megabytes = self.memory.map(usize::from).or(limits.megabytes);
+        module.set_limits(limits);
+        Ok(module)
+    }
+}
+
+impl Detail {
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        (options.trace, options.model, options.core) = (self.trace, self.model, self.core);
+        (options.stats, options.dot) = (self.stats, self.dot.is_some());
+        options
+    }
+}
+
+/// Makes Ctrl-C stop the running queries, and a second one the process. This costs a thread, so a run
+/// with nothing to save does without it.
+pub fn cancel_on_interrupt(canceller: &Canceller) {
+    let canceller = canceller.clone();
+    // It fails if an earlier file has set it, or else Ctrl-C just ends the process.
+    let _ = ctrlc::set_handler(move || {
+        if canceller.is_cancelled() {
+            std::process::exit(Status::Interrupted as i32);
+        }
+        canceller.cancel();
+    });
+}
