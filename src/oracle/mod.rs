@@ -1,8 +1,11 @@
 //! Decision procedures that rules ask, one to a module.
 
 mod bits;
+mod integer;
+mod linear;
 mod process;
 mod registry;
+mod simplex;
 
 pub use process::ExternalSolver;
 pub use registry::Registry;

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::bits::Bits;
+use super::linear::Linear;
 use super::process::{ExternalSolver, Process};
 use crate::kernel::{Attachment, Oracle, OracleSource, Unknown};
 use crate::term::{Name, Terms, TheoryId};
@@ -25,6 +26,7 @@ enum GroupKey<'a> {
 fn group_key(id: TheoryId, theory: &Theory) -> GroupKey<'_> {
     match theory.oracle.as_ref().map(|oracle| &*oracle.name) {
         Some(name @ "bits") => GroupKey::Procedure(name),
+        Some("linear" | "integer" | "polynomial") => GroupKey::Procedure("arithmetic"),
         _ => GroupKey::Alone(id),
     }
 }
@@ -52,6 +54,7 @@ impl Registry {
         let (oracle, decides_equations): (Box<dyn Oracle>, bool) = match (solver, name) {
             (Some(solver), _) => (Box::new(Process::new(solver.clone(), group.clone())), true),
             (_, "bits") => (Box::new(Bits::new(&group, theories, terms)?), true),
+            (_, "linear" | "integer" | "polynomial") => (Box::new(Linear::new()), false),
             _ => return Err(Unknown::Oracle(format!("there is no oracle `{name}`"))),
         };
         Ok(Attachment { theories: group, decides_equations, oracle })

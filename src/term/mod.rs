@@ -2,6 +2,7 @@
 
 mod bits;
 mod build;
+mod fraction;
 mod id;
 mod number;
 mod op;

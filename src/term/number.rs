@@ -1,13 +1,16 @@
 //! Exact rational numbers that stay in machine words until they overflow.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt;
+use std::num::NonZeroI64;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
 use num_bigint::BigInt;
-use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
+
+use super::fraction::{self, gcd_big, gcd_word};
 
 /// An exact rational number.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -17,14 +20,17 @@ pub struct Number(Repr);
 /// equality is structural. A `Small` numerator is never `i64::MIN`, so negation cannot overflow.
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Repr {
-    Small(i64, i64),
+    Small(i64, NonZeroI64),
     Big(Box<BigRational>),
 }
 
+/// The denominator of an integer.
+const WHOLE: NonZeroI64 = NonZeroI64::new(1).unwrap();
+
 impl Number {
-    pub const ZERO: Number = Number(Repr::Small(0, 1));
-    pub const ONE: Number = Number(Repr::Small(1, 1));
-    pub const MINUS_ONE: Number = Number(Repr::Small(-1, 1));
+    pub const ZERO: Number = Number(Repr::Small(0, WHOLE));
+    pub const ONE: Number = Number(Repr::Small(1, WHOLE));
+    pub const MINUS_ONE: Number = Number(Repr::Small(-1, WHOLE));
 
     /// Reads unsigned digits with an optional decimal point.
     pub fn parse_decimal(text: &str) -> Option<Number> {
@@ -39,34 +45,44 @@ impl Number {
         Some(BigRational::new(digits, num_traits::pow(BigInt::from(10), fraction.len())).into())
     }
 
-    /// `numerator / denominator`, for a denominator that is not zero.
+    /// A fraction that is in lowest terms, with a positive denominator.
     #[inline]
     fn from_wide(numerator: i128, denominator: i128) -> Number {
-        if let (Ok(n), Ok(d)) = (i64::try_from(numerator), i64::try_from(denominator))
-            && n != i64::MIN
-            && d != i64::MIN
-        {
-            if d == 1 {
-                return Number(Repr::Small(n, 1));
-            }
-            let common = n.gcd(&d) * d.signum();
-            return Number(Repr::Small(n / common, d / common));
+        match (i64::try_from(numerator), i64::try_from(denominator).ok().and_then(NonZeroI64::new)) {
+            (Ok(n), Some(d)) if n != i64::MIN => Number(Repr::Small(n, d)),
+            _ => Number::boxed(numerator, denominator),
         }
-        BigRational::new(numerator.into(), denominator.into()).into()
+    }
+
+    #[cold]
+    fn boxed(numerator: i128, denominator: i128) -> Number {
+        Number(Repr::Big(Box::new(BigRational::new_raw(numerator.into(), denominator.into()))))
+    }
+
+    #[inline]
+    fn words(&self) -> Option<(i64, i64)> {
+        match self.0 {
+            Repr::Small(n, d) => Some((n, d.get())),
+            Repr::Big(_) => None,
+        }
+    }
+
+    fn big(&self) -> Cow<'_, BigRational> {
+        match &self.0 {
+            Repr::Small(n, d) => Cow::Owned(BigRational::new_raw((*n).into(), d.get().into())),
+            Repr::Big(big) => Cow::Borrowed(big),
+        }
     }
 
     pub fn to_big(&self) -> BigRational {
-        match &self.0 {
-            Repr::Small(n, d) => BigRational::new_raw((*n).into(), (*d).into()),
-            Repr::Big(big) => (**big).clone(),
-        }
+        self.big().into_owned()
     }
 
     /// The number as a machine integer, if it is one.
     #[inline]
     pub fn to_i64(&self) -> Option<i64> {
         match self.0 {
-            Repr::Small(n, 1) => Some(n),
+            Repr::Small(n, WHOLE) => Some(n),
             _ => None,
         }
     }
@@ -80,7 +96,7 @@ impl Number {
 
     pub fn denominator(&self) -> Number {
         match &self.0 {
-            Repr::Small(_, d) => (*d).into(),
+            Repr::Small(_, d) => d.get().into(),
             Repr::Big(big) => big.denom().clone().into(),
         }
     }
@@ -92,7 +108,7 @@ impl Number {
 
     #[inline]
     pub fn is_one(&self) -> bool {
-        matches!(self.0, Repr::Small(1, 1))
+        matches!(self.0, Repr::Small(1, WHOLE))
     }
 
     #[inline]
@@ -111,7 +127,7 @@ impl Number {
     #[inline]
     pub fn is_integer(&self) -> bool {
         match &self.0 {
-            Repr::Small(_, d) => *d == 1,
+            Repr::Small(_, d) => *d == WHOLE,
             Repr::Big(big) => big.is_integer(),
         }
     }
@@ -122,7 +138,7 @@ impl Number {
 
     pub fn floor(&self) -> Number {
         match &self.0 {
-            Repr::Small(n, d) => n.div_euclid(*d).into(),
+            Repr::Small(n, d) => n.div_euclid(d.get()).into(),
             Repr::Big(big) => big.floor().into(),
         }
     }
@@ -142,12 +158,75 @@ impl Number {
         self - &(divisor * &self.div_euclid(divisor))
     }
 
-    /// The greatest common divisor of two integers.
+    /// The greatest number of which both are integer multiples.
     pub fn gcd(&self, other: &Number) -> Number {
-        match (&self.0, &other.0) {
-            (Repr::Small(a, _), Repr::Small(b, _)) => a.gcd(b).into(),
-            _ => self.to_big().numer().gcd(other.to_big().numer()).into(),
+        if let (Some((a, b)), Some((c, d))) = (self.words(), other.words()) {
+            return Number::from_wide(gcd_word(a, c).into(), i128::from(b / gcd_word(b, d)) * i128::from(d));
         }
+        let (x, y) = (self.big(), other.big());
+        let denominator = x.denom() / gcd_big(x.denom(), y.denom()) * y.denom();
+        BigRational::new_raw(gcd_big(x.numer(), y.numer()), denominator).into()
+    }
+
+    /// One over a number that is not zero.
+    pub fn inverse(&self) -> Number {
+        match self.words() {
+            Some((n, d)) if n != 0 => Number::from_wide((d * n.signum()).into(), n.abs().into()),
+            _ => self.big().recip().into(),
+        }
+    }
+
+    /// The length of the longer of the numerator and the denominator.
+    pub fn bits(&self) -> u64 {
+        match &self.0 {
+            Repr::Small(n, d) => (i64::BITS - (n.abs() | d.get()).leading_zeros()).into(),
+            Repr::Big(big) => big.numer().bits().max(big.denom().bits()),
+        }
+    }
+
+    /// Adds `a * b`.
+    #[inline]
+    pub fn add_product(&mut self, a: &Number, b: &Number) {
+        if let (Repr::Small(sum, WHOLE), Some(a), Some(b)) = (&mut self.0, a.to_i64(), b.to_i64())
+            && let Some(result) = a.checked_mul(b).and_then(|product| sum.checked_add(product))
+            && result != i64::MIN
+        {
+            *sum = result;
+        } else if !a.is_zero() && !b.is_zero() {
+            *self = self.sum(&a.product(b));
+        }
+    }
+
+    fn sum(&self, other: &Number) -> Number {
+        match (self.words(), other.words()) {
+            (Some(x), Some(y)) => {
+                let (numerator, denominator) = fraction::add_words(x, y);
+                Number::from_wide(numerator, denominator)
+            }
+            _ => fraction::add_big(&self.big(), &other.big()).into(),
+        }
+    }
+
+    fn difference(&self, other: &Number) -> Number {
+        self.sum(&-other)
+    }
+
+    fn product(&self, other: &Number) -> Number {
+        match (self.words(), other.words()) {
+            (Some(x), Some(y)) => {
+                let (numerator, denominator) = fraction::multiply_words(x, y);
+                Number::from_wide(numerator, denominator)
+            }
+            _ => fraction::multiply_big(&self.big(), &other.big()).into(),
+        }
+    }
+
+    fn compare(&self, other: &Number) -> Ordering {
+        if let (Some((a, b)), Some((c, d))) = (self.words(), other.words()) {
+            return (i128::from(a) * i128::from(d)).cmp(&(i128::from(c) * i128::from(b)));
+        }
+        let (x, y) = (self.big(), other.big());
+        x.numer().sign().cmp(&y.numer().sign()).then_with(|| (x.numer() * y.denom()).cmp(&(y.numer() * x.denom())))
     }
 }
 
@@ -172,36 +251,48 @@ impl From<BigInt> for Number {
 
 impl From<BigRational> for Number {
     fn from(value: BigRational) -> Number {
-        match (value.numer().to_i64(), value.denom().to_i64()) {
+        match (value.numer().to_i64(), value.denom().to_i64().and_then(NonZeroI64::new)) {
             (Some(n), Some(d)) if n != i64::MIN => Number(Repr::Small(n, d)),
             _ => Number(Repr::Big(Box::new(value))),
         }
     }
 }
 
-/// Defines an operation by its result on `a/b` and `c/d` in 128 bits, where it cannot overflow.
+/// Defines an operation with its case for machine integers inline.
 macro_rules! operation {
-    ($trait:ident, $method:ident, |$a:ident, $b:ident, $c:ident, $d:ident| $wide:expr) => {
+    ($trait:ident, $method:ident, $checked:ident, $general:ident) => {
         impl $trait for &Number {
             type Output = Number;
 
             #[inline]
             fn $method(self, other: &Number) -> Number {
-                if let (&Repr::Small($a, $b), &Repr::Small($c, $d)) = (&self.0, &other.0) {
-                    let ($a, $b, $c, $d) = (i128::from($a), i128::from($b), i128::from($c), i128::from($d));
-                    let (numerator, denominator) = $wide;
-                    return Number::from_wide(numerator, denominator);
+                if let (Some(a), Some(b)) = (self.to_i64(), other.to_i64())
+                    && let Some(result) = a.$checked(b)
+                {
+                    return result.into();
                 }
-                self.to_big().$method(other.to_big()).into()
+                self.$general(other)
             }
         }
     };
 }
 
-operation!(Add, add, |a, b, c, d| (a * d + c * b, b * d));
-operation!(Sub, sub, |a, b, c, d| (a * d - c * b, b * d));
-operation!(Mul, mul, |a, b, c, d| (a * c, b * d));
-operation!(Div, div, |a, b, c, d| (a * d, b * c));
+operation!(Add, add, checked_add, sum);
+operation!(Sub, sub, checked_sub, difference);
+operation!(Mul, mul, checked_mul, product);
+
+impl Div for &Number {
+    type Output = Number;
+
+    #[inline]
+    fn div(self, other: &Number) -> Number {
+        match other.to_i64() {
+            Some(1) => self.clone(),
+            Some(-1) => -self,
+            _ => self.product(&other.inverse()),
+        }
+    }
+}
 
 impl AddAssign<&Number> for Number {
     #[inline]
@@ -234,10 +325,7 @@ impl Ord for Number {
     fn cmp(&self, other: &Number) -> Ordering {
         match (&self.0, &other.0) {
             (Repr::Small(a, b), Repr::Small(c, d)) if b == d => a.cmp(c),
-            (&Repr::Small(a, b), &Repr::Small(c, d)) => {
-                (i128::from(a) * i128::from(d)).cmp(&(i128::from(c) * i128::from(b)))
-            }
-            _ => self.to_big().cmp(&other.to_big()),
+            _ => self.compare(other),
         }
     }
 }
@@ -252,7 +340,7 @@ impl PartialOrd for Number {
 impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            Repr::Small(n, 1) => write!(f, "{n}"),
+            Repr::Small(n, WHOLE) => write!(f, "{n}"),
             Repr::Small(n, d) => write!(f, "{n}/{d}"),
             Repr::Big(big) => write!(f, "{big}"),
         }
@@ -262,5 +350,51 @@ impl fmt::Display for Number {
 impl fmt::Debug for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn random_integer(rng: &mut fastrand::Rng) -> BigInt {
+        match rng.u8(..6) {
+            0 => [i64::MIN, i64::MAX, -i64::MAX][rng.usize(..3)].into(),
+            1 => (rng.i64(..) >> rng.u32(..64)).into(),
+            2 => random_integer(rng) * random_integer(rng),
+            3 => BigInt::from(rng.i128(..)) * rng.i128(..),
+            _ => rng.i64(-12..12).into(),
+        }
+    }
+
+    fn random_rational(rng: &mut fastrand::Rng) -> BigRational {
+        let denominator = if rng.bool() { 1.into() } else { random_integer(rng).abs() + 1 };
+        BigRational::new(random_integer(rng), denominator)
+    }
+
+    #[test]
+    fn agrees_with_big_rationals() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..5000 {
+            let (x, y) = (random_rational(&mut rng), random_rational(&mut rng));
+            let (a, b) = (Number::from(x.clone()), Number::from(y.clone()));
+            assert_eq!(&a + &b, (&x + &y).into());
+            assert_eq!(&a - &b, (&x - &y).into());
+            assert_eq!(&a * &b, (&x * &y).into());
+            assert_eq!(a.cmp(&b), x.cmp(&y));
+            let mut accumulated = a.clone();
+            accumulated.add_product(&a, &b);
+            assert_eq!(accumulated, (&x + &x * &y).into());
+            if !b.is_zero() {
+                assert_eq!(&a / &b, (&x / &y).into());
+                let (p, q) = (&a / &a.gcd(&b), &b / &a.gcd(&b));
+                assert!(p.is_integer() && q.is_integer() && p.gcd(&q).is_one());
+            }
+        }
+    }
+
+    #[test]
+    fn takes_two_words() {
+        assert_eq!(size_of::<Number>(), 16);
     }
 }

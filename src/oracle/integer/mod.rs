@@ -1,0 +1,137 @@
+//! From a solution over the reals towards one whose integers are whole.
+
+mod cube;
+mod divisibility;
+mod gomory;
+mod lattice;
+mod patch;
+
+pub use divisibility::gcd_test;
+use lattice::{Lattice, Obstacle};
+pub use patch::patch;
+
+use super::simplex::{Explanation, Failure, Side, Simplex, Sum, Variable};
+use crate::kernel::Budget;
+use crate::term::Number;
+
+/// The reasons imply `sum <= limit`, which the current values break. The sum is over structural variables.
+#[derive(Debug)]
+pub struct Cut {
+    pub reasons: Explanation,
+    pub sum: Sum,
+    pub limit: Number,
+}
+
+/// What search has to do next.
+#[derive(Debug)]
+pub enum Step {
+    /// Nothing: every integer is whole.
+    Done,
+    /// Split on a sum of integers whose value is not whole.
+    Branch(Sum),
+    Cuts(Vec<Cut>),
+}
+
+/// Spaces out the tries of a method that keeps failing.
+#[derive(Debug)]
+struct Backoff {
+    wait: u32,
+    period: u32,
+}
+
+impl Backoff {
+    const LONGEST: u32 = 256;
+
+    fn is_due(&mut self) -> bool {
+        if self.wait > 0 {
+            self.wait -= 1;
+            return false;
+        }
+        self.wait = self.period;
+        self.period = (self.period * 2 + 1).min(Backoff::LONGEST);
+        true
+    }
+
+    fn reward(&mut self) {
+        (self.wait, self.period) = (0, 0);
+    }
+}
+
+/// Chooses among branching, cuts and the dearer tests.
+#[derive(Debug)]
+pub struct Strategy {
+    steps: u32,
+    equations: Backoff,
+    cube: Backoff,
+}
+
+/// One step in this many tries cuts, and another a branch across the current face.
+const CUT_PERIOD: u32 = 4;
+
+impl Strategy {
+    pub fn new() -> Strategy {
+        Strategy { steps: 0, equations: Backoff { wait: 0, period: 0 }, cube: Backoff { wait: 0, period: 3 } }
+    }
+
+    /// The values are within all bounds, before and after.
+    pub fn step(&mut self, simplex: &mut Simplex, budget: &Budget) -> Result<Step, Failure> {
+        let fractional = patch(simplex, budget)?;
+        if fractional.is_empty() {
+            return Ok(Step::Done);
+        }
+        gcd_test(simplex, &fractional)?;
+        self.steps += 1;
+        if let Some(step) = self.use_equations(simplex, budget)? {
+            return Ok(step);
+        }
+        if self.steps.is_multiple_of(CUT_PERIOD) {
+            let cuts = gomory::cuts(simplex, &fractional);
+            if !cuts.is_empty() {
+                return Ok(Step::Cuts(cuts));
+            }
+        }
+        if self.steps.is_multiple_of(CUT_PERIOD)
+            && let Err(Obstacle::NoSolution { sum, .. }) = Lattice::of_tight_bounds(simplex, budget)
+            && sum.iter().all(|(_, coefficient)| coefficient.bits() <= gomory::MAX_BITS)
+        {
+            return Ok(Step::Branch(sum));
+        }
+        Ok(Step::Branch(vec![(choose_branch(simplex, &fractional), Number::ONE)]))
+    }
+
+    fn use_equations(&mut self, simplex: &mut Simplex, budget: &Budget) -> Result<Option<Step>, Failure> {
+        let (solve, cube) = (self.equations.is_due(), self.cube.is_due());
+        if !solve && !cube {
+            return Ok(None);
+        }
+        let mut lattice = match Lattice::of_equations(simplex, budget) {
+            Ok(lattice) => lattice,
+            Err(Obstacle::TooLarge) => return Ok(None),
+            Err(Obstacle::NoSolution { reasons, .. }) => {
+                self.equations.reward();
+                return Err(reasons.into());
+            }
+        };
+        let cuts = lattice.tighten_bounds(simplex);
+        if !cuts.is_empty() {
+            self.equations.reward();
+            return Ok(Some(Step::Cuts(cuts)));
+        }
+        if cube && cube::round(simplex, &mut lattice, budget) {
+            self.cube.reward();
+            return Ok(Some(Step::Done));
+        }
+        Ok(lattice.fractional_parameter(simplex).map(Step::Branch))
+    }
+}
+
+/// The variable with the narrowest range, or else any.
+pub fn choose_branch(simplex: &mut Simplex, fractional: &[Variable]) -> Variable {
+    let start = simplex.rng().usize(..fractional.len());
+    let bounds = simplex.bounds();
+    let width =
+        |variable| Some(&bounds.value(variable, Side::Upper)?.real - &bounds.value(variable, Side::Lower)?.real);
+    let rotated = fractional[start..].iter().chain(&fractional[..start]);
+    let narrowest = rotated.filter_map(|&variable| Some((width(variable)?, variable))).min_by(|a, b| a.0.cmp(&b.0));
+    narrowest.filter(|(width, _)| width.bits() <= 10).map_or(fractional[start], |(_, variable)| variable)
+}

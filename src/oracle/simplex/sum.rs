@@ -1,0 +1,45 @@
+//! Weighted sums of variables.
+
+use crate::term::{Number, define_id};
+
+define_id! {
+    /// A variable of the simplex.
+    Variable
+}
+
+/// Variables in ascending order, each with a coefficient that is not zero.
+pub type Sum = Vec<(Variable, Number)>;
+
+/// Makes a [`Sum`] of summands in any order, with repetitions.
+pub fn collect_sum(mut summands: Vec<(Variable, Number)>) -> Sum {
+    summands.sort_unstable_by_key(|summand| summand.0);
+    summands.dedup_by(|next, kept| {
+        let same = next.0 == kept.0;
+        if same {
+            kept.1 += &next.1;
+        }
+        same
+    });
+    summands.retain(|summand| !summand.1.is_zero());
+    summands
+}
+
+/// The greatest number of which all the coefficients are integer multiples.
+pub fn content(sum: &[(Variable, Number)]) -> Number {
+    sum.iter().fold(Number::ZERO, |common, (_, coefficient)| common.gcd(coefficient))
+}
+
+/// Divides a sum that is not empty so that its coefficients are coprime integers and the first is positive.
+/// Returns the divisor.
+pub fn make_primitive(sum: &mut Sum) -> Number {
+    let divisor = if sum[0].1.is_negative() { -&content(sum) } else { content(sum) };
+    if !divisor.is_one() {
+        sum.iter_mut().for_each(|(_, coefficient)| *coefficient = &*coefficient / &divisor);
+    }
+    divisor
+}
+
+/// The summands of `factor * sum`.
+pub fn scaled<'a>(sum: &'a [(Variable, Number)], factor: &'a Number) -> impl Iterator<Item = (Variable, Number)> + 'a {
+    sum.iter().map(move |(variable, coefficient)| (*variable, coefficient * factor))
+}
