@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::egraph::{NodeId, Shape};
+use super::prepare::common_equalities;
 use super::solver::{Facts, Solver};
 use crate::kernel::{Lemma, Lit, Unknown, Var, is_commutative};
 use crate::term::{Builtin, Op, OpId, Role, Sort, SortId, TermId, Terms};
@@ -44,6 +45,11 @@ impl Solver {
                     conjuncts.extend(self.number_arguments(part).into_iter().map(|equality| (equality, true)));
                 }
                 (op, _) => {
+                    if op == OpId::OR && unless.is_empty() {
+                        conjuncts.extend(
+                            common_equalities(&mut self.terms, part).into_iter().map(|equality| (equality, true)),
+                        );
+                    }
                     let mut clause = Lemma::from_slice(unless);
                     if op == OpId::AND || op == OpId::OR {
                         self.push_disjuncts((part, positive), &mut clause);

@@ -7,6 +7,7 @@ mod encode;
 mod exchange;
 mod instances;
 mod model;
+mod prepare;
 mod report;
 mod sat;
 mod search;

@@ -29,19 +29,16 @@ impl Solver {
     pub fn solve(&mut self, assertions: &[TermId], assumptions: &[TermId]) -> Outcome {
         self.backtrack(0);
         self.hints.clear();
-        self.assertions.extend_from_slice(assertions);
-        assertions.iter().for_each(|&formula| self.assert_unless(&[], formula));
-        let outcome =
-            self.search(assumptions).unwrap_or_else(|reason| Outcome::Unknown(self.name_busiest_rules(reason)));
+        let outcome = self
+            .take_input(assertions, assumptions)
+            .and_then(|assumed| self.search(&assumed, assumptions))
+            .unwrap_or_else(|reason| Outcome::Unknown(self.name_busiest_rules(reason)));
         self.stats.nodes = self.graph.count();
         self.stats.propagations = std::mem::take(&mut self.sat.propagations);
         outcome
     }
 
-    fn search(&mut self, assumptions: &[TermId]) -> Result<Outcome, Unknown> {
-        let assumed: Vec<Lit> = assumptions.iter().map(|&formula| self.literal(formula)).collect();
-        self.define_new()?;
-        self.instances.fit_limits(self.graph.count(), self.facts.iter().map(|facts| facts.depth));
+    fn search(&mut self, assumed: &[Lit], assumptions: &[TermId]) -> Result<Outcome, Unknown> {
         self.trace_pure_parts(assumptions);
         let mut idle = (0, (0, 0, 0));
         while !self.refuted {
@@ -50,7 +47,7 @@ impl Solver {
                     return Ok(None);
                 }
                 if let Some(&lit) = assumed.get(self.sat.level()) {
-                    return Ok(self.assume(lit, &assumed, assumptions));
+                    return Ok(self.assume(lit, assumed, assumptions));
                 }
                 if let Some(lit) = self.next_decision() {
                     self.decide(lit);

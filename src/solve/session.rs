@@ -123,7 +123,7 @@ impl Session {
             core.retain(|&formula| formula != passing);
         }
         let report = solver.report(outcome);
-        if !matches!(report.outcome, Outcome::Unknown(_)) {
+        if !solver.spent && !matches!(report.outcome, Outcome::Unknown(_)) {
             kept.asserted = lasting;
             kept.stale |= !assumptions.is_empty();
             kept.first_size.get_or_insert(kept.solver.atoms.count());

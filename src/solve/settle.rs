@@ -3,9 +3,10 @@
 use super::Model;
 use super::candidate::Candidate;
 use super::egraph::NodeId;
+use super::exchange::has_numerals;
 use super::solver::{Solver, Stop};
 use crate::kernel::{Firing, Host, Lemma, Party, Shared, Unknown, Verdict, combine};
-use crate::term::TermId;
+use crate::term::{Number, OpId, SortId, TermId, Terms};
 
 impl Solver {
     /// A checked model, or `None` if search has been given more to do.
@@ -115,7 +116,18 @@ impl Solver {
         }
         let formulas: Vec<TermId> = self.assertions.iter().chain(assumptions).copied().collect();
         let whole = self.terms.and(&formulas);
-        match candidate.model.evaluate(&mut self.terms, whole, &mut |_, _, _| None) {
+        // Rewriting may have dropped free terms that the formula does not depend on.
+        let is_free = self.instances.axioms.is_empty();
+        let mut any_value = |terms: &mut Terms, op: OpId, _: &[TermId]| {
+            let declared = terms.signature.op(op);
+            let sort = declared.ranks.first().filter(|_| is_free && declared.theory.is_none())?.result;
+            Some(match sort {
+                SortId::BOOL => TermId::FALSE,
+                _ if has_numerals(terms, sort) => terms.numeral(Number::ZERO, sort),
+                _ => terms.element(0, sort),
+            })
+        };
+        match candidate.model.evaluate(&mut self.terms, whole, &mut any_value) {
             Some(TermId::TRUE) => Ok(candidate.model),
             Some(_) => Err(Unknown::NoModel("the candidate model does not satisfy the formula".into())),
             None => Err(Unknown::NoModel("the candidate model gives a term of the formula no value".into())),

@@ -7,10 +7,11 @@ use smallvec::SmallVec;
 use super::egraph::{EGraph, NodeId, OracleSet};
 use super::exchange::Oracles;
 use super::instances::Instances;
+use super::prepare::{Choices, break_symmetry};
 use super::sat::{FalseClause, Sat};
 use super::{Config, Event, Stats};
 use crate::kernel::{Atoms, Budget, Lemma, Lit, Outbox, Play, Unknown, axioms_of};
-use crate::term::{TermId, Terms};
+use crate::term::{OpId, TermId, Terms};
 use crate::theory::{Body, Module, RuleId};
 
 /// Why propagation cannot go on.
@@ -80,6 +81,9 @@ pub struct Solver {
     /// By term: in how many places of the input it stands, up to two.
     pub occurrences: Vec<u8>,
     pub assertions: Vec<TermId>,
+    /// Whether the input has an `if` with a value for a branch.
+    has_choices: bool,
+    choices: Choices,
 
     pub outbox: Outbox,
     /// Clauses that wait to be added.
@@ -90,6 +94,8 @@ pub struct Solver {
     pub defined: usize,
     pub notified: usize,
     pub refuted: bool,
+    /// It has assumed something that more assertions could make wrong.
+    pub spent: bool,
 
     pub stats: Stats,
     pub trace: Vec<Event>,
@@ -108,6 +114,10 @@ fn count_occurrences(occurrences: &mut Vec<u8>, terms: &Terms, roots: &[TermId])
         }
     }
     new
+}
+
+fn has_choices(terms: &Terms, subterms: &[TermId]) -> bool {
+    subterms.iter().any(|&term| terms.op(term) == OpId::ITE && terms.as_number(terms.args(term)[1]).is_some())
 }
 
 impl Solver {
@@ -153,6 +163,9 @@ impl Solver {
             defined: 1,
             notified: 0,
             refuted: false,
+            spent: false,
+            has_choices: has_choices(terms, &occurring),
+            choices: Choices::default(),
             stats: Stats::default(),
             trace: Vec::new(),
         };
@@ -164,7 +177,35 @@ impl Solver {
     pub fn admit(&mut self, module: &Module, formulas: &[TermId]) -> bool {
         let occurring = count_occurrences(&mut self.occurrences, &module.terms, formulas);
         self.instances.note_input(&occurring, &module.terms);
+        self.has_choices |= has_choices(&module.terms, &occurring);
         !self.play.extend(&occurring, &module.theories, &module.terms)
+    }
+
+    /// Encodes more assertions, and gives the literals of the assumptions.
+    pub fn take_input(&mut self, assertions: &[TermId], assumptions: &[TermId]) -> Result<Vec<Lit>, Unknown> {
+        let is_all = self.assertions.is_empty() && assumptions.is_empty();
+        self.assertions.extend_from_slice(assertions);
+        let mut formulas = [assumptions, assertions].concat();
+        // Rules must see the terms as they were written, and a trace must show them.
+        if self.instances.axioms.is_empty() && !self.config.trace {
+            if self.has_choices {
+                for formula in &mut formulas {
+                    *formula = self.choices.rewrite(&mut self.terms, *formula, &self.budget)?;
+                }
+                self.occurrences.clear();
+                count_occurrences(&mut self.occurrences, &self.terms, &formulas);
+            }
+            if is_all && self.oracles.count() == 0 {
+                let restrictions = break_symmetry(&mut self.terms, &formulas);
+                self.spent = !restrictions.is_empty();
+                formulas.extend(restrictions);
+            }
+        }
+        formulas[assumptions.len()..].iter().for_each(|&formula| self.assert_unless(&[], formula));
+        let assumed = formulas[..assumptions.len()].iter().map(|&formula| self.literal(formula)).collect();
+        self.define_new()?;
+        self.instances.fit_limits(self.graph.count(), self.facts.iter().map(|facts| facts.depth));
+        Ok(assumed)
     }
 
     /// Makes room for the variables that have been made.

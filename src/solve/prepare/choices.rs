@@ -1,0 +1,130 @@
+//! Comparisons of `if` terms whose every branch is a value, as program counters are, turned into plain logic.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::kernel::{Budget, Unknown};
+use crate::term::{Args, Builtin, OpId, SortId, TermId, Terms};
+
+/// A term with more possible values is left to the oracles.
+const MAX_VALUES: usize = 2000;
+
+/// An operator that gives a truth value, with its two sides.
+type Comparison = (OpId, TermId, TermId);
+
+/// Rewrites formulas into equivalent ones, remembering what it has done.
+#[derive(Default)]
+pub struct Choices {
+    /// By term.
+    rewritten: Vec<Option<TermId>>,
+    /// The values that each such `if` term can have, sorted.
+    values: FxHashMap<TermId, Arc<[TermId]>>,
+    lifted: FxHashMap<Comparison, TermId>,
+}
+
+impl Choices {
+    pub fn rewrite(&mut self, terms: &mut Terms, root: TermId, budget: &Budget) -> Result<TermId, Unknown> {
+        self.rewritten.resize(terms.count(), None);
+        let mut stack = vec![(root, false)];
+        while let Some((term, expanded)) = stack.pop() {
+            if expanded {
+                let args: Args = terms.args(term).iter().filter_map(|arg| self.rewritten[arg.index()]).collect();
+                self.rewritten[term.index()] = Some(self.rewrite_top(terms, term, &args, budget)?);
+            } else if self.rewritten[term.index()].is_none() {
+                stack.push((term, true));
+                stack.extend(terms.args(term).iter().map(|&arg| (arg, false)));
+            }
+        }
+        Ok(self.rewritten[root.index()].unwrap_or(root))
+    }
+
+    fn rewrite_top(
+        &mut self,
+        terms: &mut Terms,
+        term: TermId,
+        args: &[TermId],
+        budget: &Budget,
+    ) -> Result<TermId, Unknown> {
+        let is_zero = |arg| terms.as_number(arg).is_some_and(|number| number.is_zero());
+        let result = match (terms.builtin(term), args) {
+            (Some(Builtin::Eq | Builtin::Le | Builtin::Lt), &[a, b])
+                if self.is_choice(terms, a) && self.is_choice(terms, b) =>
+            {
+                return self.lift(terms, (terms.op(term), a, b), budget);
+            }
+            (Some(Builtin::Add), &[kept, zero]) if is_zero(zero) && terms.sort(kept) == terms.sort(term) => kept,
+            _ if args == terms.args(term) => term,
+            _ => terms.make(terms.op(term), args),
+        };
+        if let (OpId::ITE, &[_, then, otherwise]) = (terms.op(result), terms.args(result))
+            && self.is_choice(terms, then)
+            && self.is_choice(terms, otherwise)
+        {
+            let mut values = [self.values_of(&then), self.values_of(&otherwise)].concat();
+            values.sort();
+            values.dedup();
+            if values.len() <= MAX_VALUES {
+                let same = [then, otherwise]
+                    .iter()
+                    .filter_map(|branch| self.values.get(branch))
+                    .find(|known| known.len() == values.len());
+                self.values.insert(result, same.cloned().unwrap_or_else(|| values.into()));
+            }
+        }
+        Ok(result)
+    }
+
+    fn is_choice(&self, terms: &Terms, term: TermId) -> bool {
+        (terms.is_value(term) && terms.sort(term) != SortId::BOOL)
+            || (terms.op(term) == OpId::ITE && self.values.contains_key(&term))
+    }
+
+    fn values_of<'a>(&'a self, choice: &'a TermId) -> &'a [TermId] {
+        self.values.get(choice).map_or(std::slice::from_ref(choice), |values| values)
+    }
+
+    /// The comparison's truth value, if the possible values of its sides settle it.
+    fn settled(&self, terms: &mut Terms, (op, a, b): Comparison) -> Option<TermId> {
+        let (left, right) = (self.values_of(&a), self.values_of(&b));
+        if a == b || (left.len() == 1 && right.len() == 1) {
+            return Some(terms.make(op, &[left[0], if a == b { left[0] } else { right[0] }]));
+        }
+        let (few, many) = if left.len() < right.len() { (left, right) } else { (right, left) };
+        (op == OpId::EQ && few.iter().all(|value| many.binary_search(value).is_err())).then_some(TermId::FALSE)
+    }
+
+    fn lift(&mut self, terms: &mut Terms, root: Comparison, budget: &Budget) -> Result<TermId, Unknown> {
+        let mut stack = vec![root];
+        while let Some(&comparison @ (op, a, b)) = stack.last() {
+            budget.tick()?;
+            let known = self.lifted.get(&comparison).copied().or_else(|| self.settled(terms, comparison));
+            let result = known.or_else(|| {
+                let opened = if terms.op(a) == OpId::ITE { a } else { b };
+                let [condition, then, otherwise] = [0, 1, 2].map(|position| terms.args(opened)[position]);
+                let cases = [then, otherwise].map(|branch| if opened == a { (op, branch, b) } else { (op, a, branch) });
+                stack.extend(cases.iter().filter(|case| !self.lifted.contains_key(case)));
+                Some(choose(terms, condition, *self.lifted.get(&cases[0])?, *self.lifted.get(&cases[1])?))
+            });
+            if let Some(result) = result {
+                self.lifted.insert(comparison, result);
+                stack.pop();
+            }
+        }
+        Ok(self.lifted[&root])
+    }
+}
+
+/// `if` on formulas, as a conjunction or disjunction where a branch is a truth value.
+fn choose(terms: &mut Terms, condition: TermId, then: TermId, otherwise: TermId) -> TermId {
+    let (guard, fixed, other) = match (then.as_bool(), otherwise.as_bool()) {
+        (Some(fixed), None) => (condition, fixed, otherwise),
+        (None, Some(fixed)) => (terms.not(condition), fixed, then),
+        _ => return terms.ite(condition, then, otherwise),
+    };
+    if fixed {
+        return terms.or(&[guard, other]);
+    }
+    let unguarded = terms.not(guard);
+    terms.and(&[unguarded, other])
+}

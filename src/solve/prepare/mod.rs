@@ -1,0 +1,9 @@
+//! Steps before search that spare it work which clause learning does badly.
+
+mod choices;
+mod common;
+mod symmetry;
+
+pub use choices::Choices;
+pub use common::common_equalities;
+pub use symmetry::break_symmetry;
