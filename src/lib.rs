@@ -5,6 +5,7 @@ mod api;
 mod kernel;
 mod oracle;
 mod rewrite;
+mod smtlib;
 mod solve;
 mod syntax;
 mod term;

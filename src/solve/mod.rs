@@ -16,8 +16,10 @@ mod settle;
 mod snapshot;
 mod solver;
 mod trace;
+mod values;
 mod violations;
 
 pub use model::Model;
 pub use report::{Event, OracleStats, Outcome, Report, RuleStats, Stats};
 pub use session::{Config, Session};
+pub use values::Values;

@@ -1,0 +1,151 @@
+//! The commands that ask about the solver and its last check.
+
+use super::context::{At, Context, Function};
+use super::interpreter::{Interpreter, Response};
+use crate::kernel::Unknown;
+use crate::solve::{Outcome, Report, Stats, Values};
+use crate::syntax::sexp::{Fault, Items, Sexp};
+use crate::syntax::smtlib_print::{string, symbol};
+use crate::term::{OpId, SortId, TermId};
+
+/// A check, and what has been worked out from it since.
+pub struct Answer {
+    pub report: Report,
+    /// All that it assumed: the tracked assertions too.
+    pub assumptions: Vec<TermId>,
+    /// What `check-sat-assuming` listed, as written and as a formula.
+    pub assumed: Vec<(String, TermId)>,
+    pub values: Option<Values>,
+}
+
+fn list<T: AsRef<str>>(items: impl IntoIterator<Item = T>, separator: &str) -> Response {
+    let items: Vec<T> = items.into_iter().collect();
+    Response::Text(format!("({})", items.iter().map(T::as_ref).collect::<Vec<&str>>().join(separator)))
+}
+
+impl Interpreter<'_> {
+    pub(super) fn inquire(&mut self, command: Sexp<'_>, verb: Sexp<'_>, items: Items<'_>) -> Result<Response, Fault> {
+        let unavailable = |needed: &str| Response::Unavailable(command.fault(format!("`{verb}` needs {needed}")));
+        let (sat, unsat) = ("a check that answered `sat`", "a check that answered `unsat`");
+        Ok(match verb.text() {
+            "echo" => Response::Text(string(&items.exactly::<1>("(echo STRING)")?[0].string()?)),
+            "get-option" => {
+                let [keyword] = items.exactly("(get-option KEYWORD)")?;
+                self.options.get(keyword.text()).map_or(Response::Unsupported, Response::Text)
+            }
+            "get-info" => self.info(items.exactly::<1>("(get-info KEYWORD)")?[0]),
+            "get-assertions" if self.options.produce_assertions => list(self.stack.texts(), "\n "),
+            "get-assertions" => unavailable("the option `:produce-assertions`"),
+            "get-model" => self.model().unwrap_or_else(|| unavailable(sat)),
+            "get-value" => {
+                let [terms] = items.exactly("(get-value (TERM...))")?;
+                let term = |sexp: Sexp<'_>| Ok((sexp.text().to_owned(), self.context.term(sexp)?));
+                let terms = terms.list()?.map(term).collect::<Result<Vec<_>, Fault>>()?;
+                self.context.load_arithmetic().at(command)?;
+                self.valuation(command, terms).unwrap_or_else(|| unavailable(sat))
+            }
+            "get-assignment" => self.valuation(command, self.named_formulas()).unwrap_or_else(|| unavailable(sat)),
+            "get-unsat-core" if !self.options.produce_unsat_cores => unavailable("the option `:produce-unsat-cores`"),
+            "get-unsat-core" => self.core(true).unwrap_or_else(|| unavailable(unsat)),
+            "get-unsat-assumptions" => self.core(false).unwrap_or_else(|| unavailable(unsat)),
+            "get-proof" => Response::Unsupported,
+            _ => return Err(verb.fault(format!("unknown command `{verb}`"))),
+        })
+    }
+
+    fn info(&self, keyword: Sexp<'_>) -> Response {
+        let report = self.answer.as_ref().map(|answer| &answer.report);
+        let value = match (keyword.text(), report.map(|report| &report.outcome)) {
+            (":name", _) => string(env!("CARGO_PKG_NAME")),
+            (":version", _) => string(env!("CARGO_PKG_VERSION")),
+            (":authors", _) => string("the eqloom developers"),
+            (":error-behavior", _) => "continued-execution".into(),
+            (":assertion-stack-levels", _) => self.stack.levels().to_string(),
+            (":reason-unknown", Some(Outcome::Unknown(Unknown::Memory))) => "memout".into(),
+            (":reason-unknown", Some(Outcome::Unknown(Unknown::Timeout))) => "timeout".into(),
+            (":reason-unknown", Some(Outcome::Unknown(reason))) => string(&reason.to_string()),
+            (":reason-unknown", _) => return Response::Unavailable(keyword.fault("the last answer was not `unknown`")),
+            (":all-statistics", _) => {
+                let Stats { decisions, conflicts, propagations, .. } =
+                    report.map(|report| report.stats.clone()).unwrap_or_default();
+                return Response::Text(format!(
+                    "(:decisions {decisions} :conflicts {conflicts} :propagations {propagations})"
+                ));
+            }
+            _ => return Response::Unsupported,
+        };
+        Response::Text(format!("({keyword} {value})"))
+    }
+
+    /// The assumptions that the last refutation used, after the named assertions if `with_assertions`.
+    fn core(&self, with_assertions: bool) -> Option<Response> {
+        let answer = self.answer.as_ref()?;
+        let Outcome::Unsat(used) = &answer.report.outcome else { return None };
+        let mut used: rustc_hash::FxHashSet<TermId> = used.iter().copied().collect();
+        let named = self.stack.tracked().filter(|_| with_assertions).map(|(name, formula)| (symbol(name), formula));
+        let assumed = answer.assumed.iter().map(|(text, formula)| (text.into(), *formula));
+        Some(list(named.chain(assumed).filter(|(_, formula)| used.remove(formula)).map(|(text, _)| text), " "))
+    }
+
+    /// The values of the last check's model, and the context that they are terms of.
+    fn values(&mut self) -> Option<(&mut Values, &mut Context)> {
+        let answer = self.answer.as_mut()?;
+        let Outcome::Sat(model) = &answer.report.outcome else { return None };
+        let values = answer.values.get_or_insert_with(|| Values::new(&mut self.context.loader.module, model));
+        Some((values, &mut self.context))
+    }
+
+    fn named_formulas(&self) -> Vec<(String, TermId)> {
+        let named = self.context.functions.iter().filter_map(|(name, meaning)| match *meaning {
+            Function::Named(term) if self.context.sort_of(term) == SortId::BOOL => {
+                Some((symbol(name).into_owned(), term))
+            }
+            _ => None,
+        });
+        named.filter(|&(_, term)| !self.context.has_quantifier(term)).collect()
+    }
+
+    fn valuation(&mut self, command: Sexp<'_>, terms: Vec<(String, TermId)>) -> Option<Response> {
+        let (config, budget) = (self.config.clone(), (self.client.budget)());
+        let (values, context) = self.values()?;
+        let mut pairs = Vec::new();
+        for (text, term) in terms {
+            let is_ground = !context.has_quantifier(term);
+            match is_ground.then(|| values.evaluate(&mut context.loader.module, term, &config, &budget)).flatten() {
+                Some(value) => pairs.push(format!("({text} {})", context.printer().term(value))),
+                None => {
+                    return Some(Response::Unavailable(command.fault(format!("the model has no value for `{text}`"))));
+                }
+            }
+        }
+        Some(list(pairs, "\n "))
+    }
+
+    fn model(&mut self) -> Option<Response> {
+        let (values, context) = self.values()?;
+        let declared =
+            |(_, meaning): (_, &Function)| if let Function::Declared(op) = meaning { Some(*op) } else { None };
+        let ops: Vec<OpId> = context.functions.iter().filter_map(declared).collect();
+        let definitions: String = ops.into_iter().map(|op| definition(context, values, op)).collect();
+        Some(Response::Text(format!("(\n{definitions})")))
+    }
+}
+
+/// The `define-fun` that gives an operator its table.
+fn definition(context: &mut Context, values: &mut Values, op: OpId) -> String {
+    let rank = context.terms().signature.op(op).ranks[0].clone();
+    let otherwise = values.otherwise(&mut context.loader.module, op);
+    let printer = context.printer();
+    let parameters = rank.args.iter().enumerate().map(|(index, &sort)| format!("(x!{index} {})", printer.sort(sort)));
+    let parameters = parameters.collect::<Vec<String>>().join(" ");
+    let mut text = format!("  (define-fun {} ({parameters}) {} ", printer.op(op), printer.sort(rank.result));
+    let mut open = 1;
+    for (args, result) in values.rows(op).filter(|&(_, result)| result != otherwise) {
+        let tests = args.iter().enumerate().map(|(index, &arg)| format!("(= x!{index} {})", printer.term(arg)));
+        let tests = tests.collect::<Vec<String>>().join(" ");
+        let condition = if args.len() == 1 { tests } else { format!("(and {tests})") };
+        text += &format!("(ite {condition} {} ", printer.term(result));
+        open += 1;
+    }
+    format!("{text}{}{}\n", printer.term(otherwise), ")".repeat(open))
+}

@@ -1,0 +1,132 @@
+//! The names that SMT-LIB has for the sorts and operators of `theories/`, which are loaded when first needed.
+
+use rustc_hash::FxHashMap;
+
+use super::context::{Attempt, Context, refuse};
+use super::operators::Lookup;
+use super::sorts::{Former, Shape};
+use crate::syntax::smtlib_print::{Printer, Spelling};
+use crate::term::{Builtin, OpId, SortId, TermId};
+use crate::theory::Argument;
+
+/// Each theory whose sort scripts can name, with the number of its parameters.
+const SORTS: [(&str, usize); 2] = [("Array", 2), ("Set", 1)];
+
+/// Where an application shows which instance of a theory it belongs to.
+#[derive(Clone, Copy)]
+enum Clue {
+    /// The last or the first argument has the theory's sort.
+    First,
+    Last,
+    /// The one argument has the sort of the theory's parameter.
+    Element,
+    /// It is written `(as NAME SORT)`.
+    Qualified,
+}
+
+/// The name in SMT-LIB, the theory, the name there, and how to find the instance.
+const OPERATORS: [(&str, &str, &str, Clue); 11] = [
+    ("select", "Array", "select", Clue::First),
+    ("store", "Array", "store", Clue::First),
+    ("const", "Array", "constant", Clue::Qualified),
+    ("set.empty", "Set", "empty", Clue::Qualified),
+    ("set.singleton", "Set", "singleton", Clue::Element),
+    ("set.insert", "Set", "insert", Clue::Last),
+    ("set.member", "Set", "member", Clue::Last),
+    ("set.union", "Set", "union", Clue::First),
+    ("set.inter", "Set", "intersection", Clue::First),
+    ("set.minus", "Set", "difference", Clue::First),
+    ("set.subset", "Set", "subset", Clue::First),
+];
+
+/// The theory of a standard sort, and the number of its parameters.
+pub fn standard_sort(name: &str) -> Option<(&'static str, usize)> {
+    SORTS.into_iter().find(|&(known, _)| known == name)
+}
+
+#[derive(Default)]
+pub struct Library {
+    /// The operators of each instance, by its sort and their position in [`OPERATORS`].
+    ops: FxHashMap<(SortId, usize), OpId>,
+    spellings: FxHashMap<OpId, String>,
+    /// How many terms have been searched for arithmetic, and the theories found in them.
+    searched: usize,
+    arithmetic: Vec<&'static str>,
+}
+
+impl Spelling for Library {
+    fn op(&self, op: OpId) -> Option<String> {
+        self.spellings.get(&op).cloned()
+    }
+}
+
+impl Context {
+    /// The sort of an instance of a standard theory.
+    pub fn standard_instance(&mut self, name: &str, arguments: &[Argument]) -> Attempt<SortId> {
+        let theory = self.loader.standard_theory(name, arguments)?;
+        let Some(sort) = self.loader.sort_in(theory, name) else {
+            return refuse(format_args!("theory {name} has no sort"));
+        };
+        for (position, &(spelling, _, own_name, clue)) in OPERATORS.iter().enumerate().filter(|row| row.1.1 == name) {
+            if let Some(op) = self.loader.op_in(theory, own_name) {
+                let printer = Printer { terms: self.terms(), spelling: &() };
+                let spelling =
+                    if let Clue::Qualified = clue { printer.qualified(spelling, op) } else { spelling.into() };
+                self.library.spellings.insert(op, spelling);
+                self.library.ops.insert((sort, position), op);
+            }
+        }
+        Ok(sort)
+    }
+
+    pub fn apply_library(&mut self, name: &str, args: &[TermId], due: Option<SortId>) -> Attempt<Lookup> {
+        let Some(position) = OPERATORS.iter().position(|row| row.0 == name) else {
+            return Ok(None);
+        };
+        let (_, theory, _, clue) = OPERATORS[position];
+        let sort = match (clue, args) {
+            (Clue::First, [subject, ..]) | (Clue::Last, [.., subject]) => Some(self.sort_of(*subject)),
+            (Clue::Element, &[element]) if due.is_none() => {
+                let shape = Shape::Applied(Former::Standard(theory), vec![Shape::Sort(self.sort_of(element))]);
+                Some(self.instantiate(&shape, &[])?)
+            }
+            _ => due,
+        };
+        let op = sort.and_then(|sort| self.library.ops.get(&(sort, position)).copied());
+        Ok(Some(op.and_then(|op| self.apply_repeatedly(op, clue, args))))
+    }
+
+    /// A binary operator on more arguments is grouped from the end at which the theory's sort stands.
+    fn apply_repeatedly(&mut self, op: OpId, clue: Clue, args: &[TermId]) -> Option<TermId> {
+        match (self.terms().signature.op(op).ranks[0].args.len(), clue, args) {
+            (2, Clue::First, [first, rest @ ..]) if rest.len() > 1 && self.sort_of(*first) == self.sort_of(rest[0]) => {
+                rest.iter().try_fold(*first, |left, &right| self.apply_op(op, &[left, right]))
+            }
+            (2, Clue::Last, [rest @ .., last]) if rest.len() > 1 => {
+                rest.iter().try_rfold(*last, |right, &left| self.apply_op(op, &[left, right]))
+            }
+            _ => self.apply_op(op, args),
+        }
+    }
+
+    /// Loads the theories of numbers that the terms made so far need.
+    pub fn load_arithmetic(&mut self) -> Attempt<()> {
+        while self.library.searched < self.terms().count() {
+            let term = TermId::new(self.library.searched);
+            let is_nonlinear = matches!(self.terms().builtin(term), Some(Builtin::Product | Builtin::Ratio))
+                || matches!(self.terms().op(term), OpId::NONLINEAR_DIV | OpId::NONLINEAR_MOD);
+            let theory = match self.sort_of(term) {
+                _ if is_nonlinear => Some("Nonlinear"),
+                SortId::INT => Some("Int"),
+                SortId::REAL => Some("Real"),
+                _ => None,
+            };
+            if let Some(theory) = theory.filter(|theory| !self.library.arithmetic.contains(theory)) {
+                self.loader.standard_theory(theory, &[])?;
+                self.library.arithmetic.push(theory);
+            }
+            self.library.searched += 1;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,21 @@
+//! An interpreter for SMT-LIB 2.6.
+
+mod answers;
+mod arithmetic;
+mod bits;
+mod builder;
+mod context;
+mod datatypes;
+mod declarations;
+mod input;
+mod interpreter;
+mod library;
+mod operators;
+mod options;
+mod quantifiers;
+mod scope;
+mod sorts;
+mod stack;
+mod triggers;
+
+pub use interpreter::{Check, Client, Interpreter, Summary};
