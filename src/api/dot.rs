@@ -73,7 +73,7 @@ fn branches(found: &Report, terms: &Terms) -> Vec<Branch> {
                 tree.push(branch(current, String::new(), steps.collect(), "mistyrose"));
                 open.truncate(back_to.unwrap_or(0) + 1);
             }
-            Event::PurePart { .. } | Event::Truncated => {}
+            Event::PurePart { .. } | Event::SolvedForm { .. } | Event::Truncated => {}
         }
     }
     if matches!(found.outcome, Outcome::Sat(_)) {

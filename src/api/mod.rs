@@ -3,6 +3,7 @@
 mod batch;
 mod build;
 mod bundle;
+mod canonical;
 mod context;
 mod decide;
 mod dot;

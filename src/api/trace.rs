@@ -62,6 +62,7 @@ fn step(event: &Event, terms: &Terms) -> Option<String> {
             let verb = if *guess { "guess " } else { "" };
             format!("{}: {verb}{}", firing(rule, theories, bindings), text(terms, *formula))
         }
+        Event::SolvedForm { theory, equations } => format!("solved form of {theory}: {}", list(terms, equations)),
         Event::Congruence(left, right) => format!("congruence: {} = {}", text(terms, *left), text(terms, *right)),
         Event::Case { level, formula } => format!("case {level}: {}", text(terms, *formula)),
         Event::Conflict { theory, literals, back_to } => {

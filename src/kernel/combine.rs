@@ -41,7 +41,7 @@ pub fn combine(
     host: &mut Host<'_>,
 ) -> Result<Vec<Firing>, Unknown> {
     for (number, rule) in combination.rules.iter().enumerate() {
-        if !may_guess && matches!(rule.conclusion, Conclusion::Guess(..)) {
+        if rule.uses_solver() || (!may_guess && matches!(rule.conclusion, Conclusion::Guess(..))) {
             continue;
         }
         let mut round = Round::new(number, rule, parties, host);
@@ -76,6 +76,8 @@ fn theory_of(premise: Premise) -> MetaVariable {
         | Premise::Convex { theory, .. }
         | Premise::Entails { theory, .. }
         | Premise::EntailsOneOf { theory, .. }
+        | Premise::Solve { theory, .. }
+        | Premise::SameCanon { theory, .. }
         | Premise::SameValue { theory, .. } => theory,
     }
 }
@@ -124,7 +126,7 @@ impl<'a, 'party, 'host> Round<'a, 'party, 'host> {
         let Binding::Theory(party) = self.bindings[theory_of(premise)] else { return Ok(()) };
         match premise {
             Premise::Convex { holds, .. } if self.parties[party].convex == holds => self.prove(position + 1),
-            Premise::Convex { .. } => Ok(()),
+            Premise::Convex { .. } | Premise::Solve { .. } | Premise::SameCanon { .. } => Ok(()),
             Premise::Shared { term, .. } => self.prove_shared(position, party, term),
             Premise::Entails { left, right, .. } | Premise::SameValue { left, right, .. } => {
                 for answer in self.ask(position, party)? {

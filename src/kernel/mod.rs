@@ -12,6 +12,7 @@ mod party;
 mod pattern;
 mod play;
 mod program;
+mod solution;
 
 pub use budget::{Budget, Unknown};
 pub use combine::{Binding, Firing, combine};
@@ -25,3 +26,4 @@ pub use party::{Answer, Party, Shared};
 pub use pattern::{Head, Pattern, is_commutative};
 pub use play::{Play, axioms_of};
 pub use program::{Instruction, Program};
+pub use solution::{Equation, SolutionSet, Solvable};

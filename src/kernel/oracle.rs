@@ -1,6 +1,6 @@
 //! The one interface between the engines and every decision procedure.
 
-use super::{Host, Lit, Unknown};
+use super::{Host, Lit, Solvable, Unknown};
 use crate::term::{TermId, Terms, TheoryId};
 use crate::theory::Theories;
 
@@ -116,6 +116,14 @@ pub trait OracleSource: Send + Sync {
     /// One oracle for each group of the theories in play that must be decided together, as `Int`
     /// and `Real` must. A theory that names an oracle is in exactly one group.
     fn attach(&self, in_play: &[TheoryId], theories: &Theories, terms: &mut Terms) -> Result<Vec<Attachment>, Unknown>;
+
+    /// The theories in play that have a canonizer and a solver.
+    fn solvable(
+        &self,
+        in_play: &[TheoryId],
+        theories: &Theories,
+        terms: &Terms,
+    ) -> Result<Vec<Box<dyn Solvable>>, Unknown>;
 
     /// Whether the condition that a library user registered under this name holds of these terms, if it can tell.
     fn condition(&self, _name: &str, _args: &[TermId], _terms: &mut Terms) -> Option<bool> {

@@ -5,6 +5,7 @@ mod integer;
 mod linear;
 mod process;
 mod registry;
+mod shostak;
 mod simplex;
 
 pub use process::ExternalSolver;

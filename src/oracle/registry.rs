@@ -6,7 +6,8 @@ use rustc_hash::FxBuildHasher;
 use super::bits::Bits;
 use super::linear::Linear;
 use super::process::{ExternalSolver, Process};
-use crate::kernel::{Attachment, Oracle, OracleSource, Unknown};
+use super::shostak::{self, Shostak};
+use crate::kernel::{Attachment, Oracle, OracleSource, Solvable, Unknown};
 use crate::term::{Name, Terms, TheoryId};
 use crate::theory::{Theories, Theory};
 
@@ -55,6 +56,7 @@ impl Registry {
             (Some(solver), _) => (Box::new(Process::new(solver.clone(), group.clone())), true),
             (_, "bits") => (Box::new(Bits::new(&group, theories, terms)?), true),
             (_, "linear" | "integer" | "polynomial") => (Box::new(Linear::new()), false),
+            (_, "shostak") => (Box::new(Shostak::new(group[0], theories, terms)?), true),
             _ => return Err(Unknown::Oracle(format!("there is no oracle `{name}`"))),
         };
         Ok(Attachment { theories: group, decides_equations, oracle })
@@ -70,5 +72,14 @@ impl OracleSource for Registry {
             }
         }
         groups.into_values().map(|group| self.attach_group(group, theories, terms)).collect()
+    }
+
+    fn solvable(
+        &self,
+        in_play: &[TheoryId],
+        theories: &Theories,
+        terms: &Terms,
+    ) -> Result<Vec<Box<dyn Solvable>>, Unknown> {
+        shostak::solvable(in_play, theories, terms)
     }
 }

@@ -2,6 +2,7 @@
 
 mod axiom;
 mod candidate;
+mod canonical;
 mod egraph;
 mod encode;
 mod exchange;
@@ -13,6 +14,7 @@ mod sat;
 mod search;
 mod session;
 mod settle;
+mod shostak;
 mod snapshot;
 mod solver;
 mod trace;

@@ -25,6 +25,8 @@ pub enum Event {
     Instance { rule: Name, bindings: Vec<(Name, TermId)>, formula: TermId },
     /// A rule of the combination fired. `theories` binds its variables of sort `Theory`.
     Combination { rule: Name, theories: Vec<(Name, Name)>, bindings: Vec<(Name, TermId)>, formula: TermId, guess: bool },
+    /// A theory's solution set, after a rule has added to it.
+    SolvedForm { theory: Name, equations: Vec<TermId> },
     /// Two applications became equal because their arguments are.
     Congruence(TermId, TermId),
     /// Search opened a case; `level` counts the open cases, this one included.

@@ -159,7 +159,7 @@ impl Solver {
     }
 
     /// Runs clauses, congruence, rules and oracles until none has more to say, the cheap ones first.
-    fn propagate(&mut self) -> Result<(), Stop> {
+    pub fn propagate(&mut self) -> Result<(), Stop> {
         loop {
             self.budget.tick()?;
             self.define_new()?;
@@ -170,7 +170,7 @@ impl Solver {
             }
             self.sat.propagate()?;
             self.notify()?;
-            if self.is_busy() || self.match_changes()? {
+            if self.is_busy() || self.match_changes()? || self.solve_facts()? {
                 continue;
             }
             self.propagate_oracles()?;

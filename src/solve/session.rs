@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::canonical::Canonizer;
 use super::solver::Solver;
 use super::{Outcome, Report, Stats};
 use crate::kernel::{Budget, OracleSource, Unknown};
@@ -43,11 +44,12 @@ pub struct Session {
     /// The fewest scopes that a `pop` has left. Those above are likely to be popped again.
     floor: usize,
     kept: Option<Box<Kept>>,
+    canonizer: Option<Box<Canonizer>>,
 }
 
 impl Session {
     pub fn new(config: Config) -> Session {
-        Session { config, assertions: Vec::new(), scopes: Vec::new(), floor: usize::MAX, kept: None }
+        Session { config, assertions: Vec::new(), scopes: Vec::new(), floor: usize::MAX, kept: None, canonizer: None }
     }
 
     pub fn assert(&mut self, formula: TermId) {
@@ -80,6 +82,7 @@ impl Session {
     /// Drops what earlier checks learnt. Call it when the module's terms were truncated or its rules changed.
     pub fn forget(&mut self) {
         self.kept = None;
+        self.canonizer = None;
         self.floor = usize::MAX;
     }
 
@@ -92,6 +95,30 @@ impl Session {
             report = self.attempt(module, assumptions, budget);
         }
         report
+    }
+
+    /// The form of a term under the assertions, unless they are found contradictory. `config` has Shostak's rules.
+    pub fn canonical_form(
+        &mut self,
+        module: &mut Module,
+        config: impl FnOnce() -> Config,
+        term: TermId,
+        budget: &Budget,
+    ) -> Result<Option<TermId>, Unknown> {
+        self.canonizer
+            .take_if(|known| known.solver.assertions != self.assertions || !known.solver.admit(module, &[term]));
+        let mut canonizer = match self.canonizer.take() {
+            Some(known) => known,
+            None => {
+                Box::new(Canonizer::new(Solver::new(module, &config(), &[&self.assertions[..], &[term]].concat())?))
+            }
+        };
+        canonizer.solver.budget = budget.clone();
+        std::mem::swap(&mut canonizer.solver.terms, &mut module.terms);
+        let form = canonizer.canonical_form(&self.assertions, term);
+        std::mem::swap(&mut canonizer.solver.terms, &mut module.terms);
+        self.canonizer = matches!(form, Ok(Some(_))).then_some(canonizer);
+        form
     }
 
     fn attempt(&mut self, module: &mut Module, assumptions: &[TermId], budget: &Budget) -> Report {

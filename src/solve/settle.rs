@@ -13,6 +13,9 @@ impl Solver {
     pub fn settle(&mut self, assumptions: &[TermId]) -> Result<Option<Model>, Stop> {
         self.budget.check()?;
         self.stats.final_checks += 1;
+        if self.run_solvers()? {
+            return Ok(None);
+        }
         let mut undecided: Vec<Option<Unknown>> = vec![None; self.oracles.count()];
         for (oracle, undecided) in undecided.iter_mut().enumerate() {
             self.oracles.seats[oracle].stats.checks += 1;

@@ -9,6 +9,7 @@ use super::exchange::Oracles;
 use super::instances::Instances;
 use super::prepare::{Choices, break_symmetry};
 use super::sat::{FalseClause, Sat};
+use super::shostak::Solutions;
 use super::{Config, Event, Stats};
 use crate::kernel::{Atoms, Budget, Lemma, Lit, Outbox, Play, Unknown, axioms_of};
 use crate::term::{OpId, TermId, Terms};
@@ -73,6 +74,7 @@ pub struct Solver {
     pub graph: EGraph,
     pub oracles: Oracles,
     pub instances: Instances,
+    pub solutions: Solutions,
 
     /// By variable.
     pub links: Vec<Links>,
@@ -154,6 +156,7 @@ impl Solver {
             graph,
             oracles,
             instances,
+            solutions: Solutions::new(config, &in_play, theories, terms)?,
             links: Vec::new(),
             occurrences,
             assertions: Vec::new(),

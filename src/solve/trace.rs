@@ -15,7 +15,7 @@ const BUSIEST_RULES: usize = 3;
 
 impl Solver {
     #[inline]
-    fn record(&mut self, event: impl FnOnce(&mut Solver) -> Option<Event>) {
+    pub fn record(&mut self, event: impl FnOnce(&mut Solver) -> Option<Event>) {
         if self.config.trace && self.trace.len() <= MAX_EVENTS {
             let event = if self.trace.len() == MAX_EVENTS { Some(Event::Truncated) } else { event(self) };
             self.trace.extend(event);
@@ -101,14 +101,19 @@ impl Solver {
         });
     }
 
-    pub fn count_firing(&mut self, firing: &Firing) {
+    /// Counts one use of the combination's rule at this position.
+    pub fn count_use(&mut self, rule: usize) {
         if self.stats.rules.is_empty() {
             let rules = self.config.combination.rules.iter();
             self.stats.rules =
                 rules.map(|rule| RuleStats { name: rule.name.clone(), ..RuleStats::default() }).collect();
         }
-        self.stats.rules[firing.rule].matches += 1;
-        self.stats.rules[firing.rule].instances += 1;
+        self.stats.rules[rule].matches += 1;
+        self.stats.rules[rule].instances += 1;
+    }
+
+    pub fn count_firing(&mut self, firing: &Firing) {
+        self.count_use(firing.rule);
         self.record(|solver| {
             let equalities = solver.formulas_of(firing.equalities.iter().copied());
             let formula = solver.terms.or(&equalities);

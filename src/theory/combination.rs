@@ -18,6 +18,10 @@ pub enum Premise {
     EntailsOneOf { theory: MetaVariable, equalities: MetaVariable },
     /// `same_value(T, x, y)`: the two are equal in the oracle's current model.
     SameValue { theory: MetaVariable, left: MetaVariable, right: MetaVariable },
+    /// `solve(T, x = y, S)`: the two are known to be equal, and `S` is the theory's solution of that.
+    Solve { theory: MetaVariable, left: MetaVariable, right: MetaVariable, solution: MetaVariable },
+    /// `canon(T, x) = canon(T, y)`: the theory's solution set gives the two one form.
+    SameCanon { theory: MetaVariable, left: MetaVariable, right: MetaVariable },
 }
 
 /// What a combination rule concludes. Loading has checked that a premise certifies all but a guess.
@@ -27,6 +31,8 @@ pub enum Conclusion {
     Equal(MetaVariable, MetaVariable),
     /// `D`: one of these equalities holds.
     OneOf(MetaVariable),
+    /// `S`: the solution joins its theory's solution set.
+    Compose(MetaVariable),
     /// `guess x = y`: search tries it first, and may take it back.
     Guess(MetaVariable, MetaVariable),
 }
@@ -39,6 +45,13 @@ pub struct MetaRule {
     /// The triggers, then the conditions. They bind every variable of the conclusion.
     pub premises: Vec<Premise>,
     pub conclusion: Conclusion,
+}
+
+impl MetaRule {
+    /// Whether it works on solution sets, rather than on an oracle's model. It then has no other premise.
+    pub fn uses_solver(&self) -> bool {
+        self.premises.iter().any(|premise| matches!(premise, Premise::Solve { .. } | Premise::SameCanon { .. }))
+    }
 }
 
 /// A combination method. Its rules are tried in order, and the first that adds something wins the round.
