@@ -3,6 +3,7 @@
 mod bits;
 mod integer;
 mod linear;
+mod polynomial;
 mod process;
 mod registry;
 mod shostak;

@@ -5,6 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::bits::Bits;
 use super::linear::Linear;
+use super::polynomial::Nonlinear;
 use super::process::{ExternalSolver, Process};
 use super::shostak::{self, Shostak};
 use crate::kernel::{Attachment, Oracle, OracleSource, Solvable, Unknown};
@@ -32,6 +33,15 @@ fn group_key(id: TheoryId, theory: &Theory) -> GroupKey<'_> {
     }
 }
 
+fn arithmetic(group: &[TheoryId], theories: &Theories) -> Box<dyn Oracle> {
+    let mut oracles = group.iter().filter_map(|&theory| theories.theory(theory).oracle.as_ref());
+    if oracles.any(|oracle| &*oracle.name == "polynomial") {
+        Box::new(Nonlinear::new(group.to_vec()))
+    } else {
+        Box::new(Linear::new())
+    }
+}
+
 impl Registry {
     /// Lets a solver decide the theory of this name, or all its instances, in place of its own oracle.
     /// It then also decides the theories that the same oracle would.
@@ -55,8 +65,8 @@ impl Registry {
         let (oracle, decides_equations): (Box<dyn Oracle>, bool) = match (solver, name) {
             (Some(solver), _) => (Box::new(Process::new(solver.clone(), group.clone())), true),
             (_, "bits") => (Box::new(Bits::new(&group, theories, terms)?), true),
-            (_, "linear" | "integer" | "polynomial") => (Box::new(Linear::new()), false),
             (_, "shostak") => (Box::new(Shostak::new(group[0], theories, terms)?), true),
+            (_, "linear" | "integer" | "polynomial") => (arithmetic(&group, theories), false),
             _ => return Err(Unknown::Oracle(format!("there is no oracle `{name}`"))),
         };
         Ok(Attachment { theories: group, decides_equations, oracle })

@@ -4,6 +4,7 @@ mod atoms;
 mod cases;
 mod constraint;
 mod definitions;
+mod form;
 mod model;
 mod probe;
 mod propagation;
@@ -11,8 +12,11 @@ mod spread;
 mod variables;
 
 use atoms::{Atom, AtomTable};
-use constraint::{Constraint, Relation, comparison};
+pub use constraint::comparison;
+use constraint::{Constraint, Relation};
 use definitions::at_most;
+pub use form::Form;
+use form::signed;
 use model::Valuation;
 use rustc_hash::FxHashSet;
 use variables::Variables;
@@ -69,7 +73,7 @@ impl Linear {
     fn constraint(&mut self, atom: TermId, terms: &Terms) -> Option<Constraint> {
         let (operator, sides) = comparison(atom, terms)?;
         self.variables.declare_arguments(atom, terms, &mut self.simplex);
-        let difference = self.variables.difference(sides, terms, Some(&mut self.simplex))?;
+        let difference = self.difference(&signed(sides), terms);
         Some(Constraint::new(operator, difference, &self.simplex))
     }
 
@@ -208,7 +212,7 @@ impl Oracle for Linear {
 
     fn glance(&mut self, atom: TermId, terms: &Terms) -> Option<bool> {
         let (operator, sides) = comparison(atom, terms)?;
-        let difference = self.variables.difference(sides, terms, None)?;
+        let difference = self.variables.linearize(&signed(sides), terms, None)?;
         Constraint::new(operator, difference, &self.simplex).glance(&self.simplex)
     }
 

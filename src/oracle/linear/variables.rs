@@ -39,7 +39,7 @@ pub struct Variables {
     by_term: FxHashMap<TermId, Variable>,
     /// By variable.
     terms: Vec<Option<TermId>>,
-    /// Subterms with their coefficients, during `difference`.
+    /// Subterms with their coefficients, during `linearize`.
     open: BinaryHeap<(TermId, Number)>,
 }
 
@@ -81,16 +81,16 @@ impl Variables {
         }
     }
 
-    /// `left - right` as a sum and a constant. Without `declare`, there is none if a term has no variable yet.
-    pub fn difference(
+    /// Multiples of terms as a sum and a constant. Without `declare`, there is none if a term has no variable yet.
+    pub fn linearize(
         &mut self,
-        [left, right]: [TermId; 2],
+        roots: &[(TermId, Number)],
         terms: &Terms,
         mut declare: Option<&mut Simplex>,
     ) -> Option<(Sum, Number)> {
         let (mut summands, mut constant) = (Vec::new(), Number::ZERO);
         self.open.clear();
-        self.open.extend([(left, Number::ONE), (right, Number::MINUS_ONE)]);
+        self.open.extend(roots.iter().cloned());
         // A term's id is above its arguments', so each shared subterm comes up once, with its whole coefficient.
         while let Some((term, mut factor)) = self.open.pop() {
             while let Some((_, more)) = self.open.peek().filter(|next| next.0 == term) {

@@ -18,7 +18,7 @@ use rustc_hash::FxBuildHasher;
 
 pub use bounds::{Bound, Bounds, Reason, Side};
 pub use delta::Delta;
-pub use sum::{Sum, Variable, collect_sum, content, make_primitive, scaled};
+pub use sum::{Sum, Variable, add_like_summands, collect_sum, content, make_primitive, scaled};
 pub use tableau::Row;
 use tableau::{RowId, Tableau};
 

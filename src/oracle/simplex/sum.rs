@@ -13,6 +13,11 @@ pub type Sum = Vec<(Variable, Number)>;
 /// Makes a [`Sum`] of summands in any order, with repetitions.
 pub fn collect_sum(mut summands: Vec<(Variable, Number)>) -> Sum {
     summands.sort_unstable_by_key(|summand| summand.0);
+    add_like_summands(summands)
+}
+
+/// Adds up the coefficients of sorted summands, and drops those that cancel.
+pub fn add_like_summands<T: PartialEq>(mut summands: Vec<(T, Number)>) -> Vec<(T, Number)> {
     summands.dedup_by(|next, kept| {
         let same = next.0 == kept.0;
         if same {
