@@ -12,8 +12,9 @@ mod term;
 mod theory;
 
 pub use api::{
-    Answer, Canceller, Context, Core, Error, Format, Function, Input, InputError, Limits, Module, Options, Report,
+    Answer, Canceller, Context, Core, Error, Format, Function, Input, InputError, Limits, Literal, Module, Oracle, Script, Options, Report,
     Sort, Term, View, Work,
 };
 pub use kernel::Unknown;
 pub use oracle::ExternalSolver;
+pub use smtlib::Summary;

@@ -6,7 +6,7 @@ use super::decide::{Goal, model_rows};
 use super::handle::Stamps;
 use super::{Answer, Canceller, Core, Error, Limits, Module, Term, unsat_core};
 use crate::kernel::{Budget, Unknown};
-use crate::solve::{Config, Outcome, Session};
+use crate::solve::{Config, Outcome, Session, Values};
 use crate::syntax::show;
 use crate::term::{Mark, TermId};
 use crate::theory::Loader;
@@ -56,6 +56,8 @@ pub struct Context {
     garbage: Option<Checkpoint>,
     /// The assumptions and the outcome of the last check, while the assertions are what they were.
     last: Option<(Vec<TermId>, Outcome)>,
+    /// What has been read of that outcome's model, so that later values agree with it.
+    values: Option<Values>,
 }
 
 impl fmt::Debug for Context {
@@ -79,6 +81,7 @@ impl Context {
             scopes: Vec::new(),
             garbage: None,
             last: None,
+            values: None,
         }
     }
 
@@ -158,24 +161,25 @@ impl Context {
         let budget = self.budget();
         let outcome = self.session.check(&mut self.loader.module, &assumptions, &budget).outcome;
         let answer = goal.answer(&outcome);
-        self.last = Some((assumptions, outcome));
+        (self.last, self.values) = (Some((assumptions, outcome)), None);
         answer
     }
 
     /// The model of the last check: each constant and each application to values that matters, with its value.
     pub fn model(&mut self) -> Result<Vec<(Term, Term)>, Error> {
         let Some((_, Outcome::Sat(model))) = &self.last else { return Err(Error::NoModel) };
-        let rows = model_rows(model, &mut self.loader.module.terms);
+        let rows = model_rows(model, &mut self.loader.module);
         Ok(rows.into_iter().map(|(term, value)| (self.give(term), self.give(value))).collect())
     }
 
     /// The value of a term in the model of the last check. [`Error::Unfinished`] if the model leaves it open.
     pub fn value(&mut self, term: Term) -> Result<Term, Error> {
-        let (term, terms) = (self.take(term)?, &mut self.loader.module.terms);
+        let (term, budget, module) = (self.take(term)?, self.budget(), &mut self.loader.module);
         let Some((_, Outcome::Sat(model))) = &self.last else { return Err(Error::NoModel) };
-        match model.evaluate(terms, term, &mut |_, _, _| None) {
+        let values = self.values.get_or_insert_with(|| Values::new(module, model));
+        match values.evaluate(module, term, &self.config, &budget) {
             Some(value) => Ok(self.give(value)),
-            None => Err(Unknown::NoModel(format!("the model gives `{}` no value", show(terms, term).brief())))?,
+            None => Err(Unknown::NoModel(format!("the model gives `{}` no value", show(&module.terms, term).brief())))?,
         }
     }
 

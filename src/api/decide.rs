@@ -6,10 +6,10 @@ use super::query::Worker;
 use super::unsat_core::{self, conjuncts};
 use super::{Answer, Options, Report, Work, dot, trace};
 use crate::kernel::{Budget, Unknown};
-use crate::solve::{self, Model, Outcome, Session, Stats};
+use crate::solve::{self, Config, Model, Outcome, Session, Stats, Values};
 use crate::syntax::show;
-use crate::term::{TermId, Terms};
-use crate::theory::{Expectation, Query};
+use crate::term::{Role, TermId};
+use crate::theory::{Expectation, Module, Query};
 
 /// How many rules a query that hit a limit names.
 const BUSIEST_RULES: usize = 3;
@@ -39,48 +39,60 @@ impl Worker<'_> {
         let mut session = Session::new(self.config.clone());
         session.assert(formula);
         let found = session.check(self.module, &[], budget);
-        let answer = goal.answer(&found.outcome);
         let surprising = matches!(query.expected, Some(Expectation::Word("valid" | "unsat")));
         let options = Options { model: self.options.model || surprising, ..self.options.clone() };
-        let mut report = describe(&query.name, answer, &found, &mut self.module.terms, &options);
-        if options.core && matches!(found.outcome, Outcome::Unsat(_)) {
-            let formulas = conjuncts(&mut self.module.terms, formula);
-            let core = unsat_core::find(self.module, &self.config, formulas, budget);
-            report.core = Some(core.map(|formula| show(&self.module.terms, formula).to_string()));
+        let run = Run { goal, formulas: &[formula], found: &found, config: &self.config };
+        run.describe(&query.name, self.module, &options, budget)
+    }
+}
+
+/// One finished run of the solver.
+pub struct Run<'a> {
+    pub goal: Goal,
+    pub formulas: &'a [TermId],
+    pub found: &'a solve::Report,
+    pub config: &'a Config,
+}
+
+impl Run<'_> {
+    pub fn describe(&self, name: &str, module: &mut Module, options: &Options, budget: &Budget) -> Report {
+        let mut report = Report { name: name.into(), ..Report::new(self.goal.answer(&self.found.outcome)) };
+        match &self.found.outcome {
+            Outcome::Sat(model) if options.model => report.model = Some(model_text(model, module)),
+            Outcome::Unsat(_) if options.core => {
+                let formulas = conjuncts(&mut module.terms, self.formulas);
+                let core = unsat_core::find(module, self.config, formulas, budget);
+                report.core = Some(core.map(|formula| show(&module.terms, formula).to_string()));
+            }
+            Outcome::Unknown(Unknown::Timeout | Unknown::Memory | Unknown::Limit(_) | Unknown::Cancelled) => {
+                report.details.extend(busiest_rules(&self.found.stats));
+            }
+            _ => {}
         }
+        if options.trace {
+            report.trace = trace::render(self.found, &mut module.terms);
+        }
+        if options.stats {
+            report.stats = work(&self.found.stats);
+        }
+        report.dot = options.dot.then(|| dot::render(name, self.found, &module.terms));
         report
     }
 }
 
-/// The report on one run of the solver, with all that the options ask for but the core.
-pub fn describe(name: &str, answer: Answer, found: &solve::Report, terms: &mut Terms, options: &Options) -> Report {
-    let mut report = Report { name: name.into(), ..Report::new(answer) };
-    match &found.outcome {
-        Outcome::Sat(model) if options.model => report.model = Some(model_text(model, terms)),
-        Outcome::Unknown(Unknown::Timeout | Unknown::Memory | Unknown::Limit(_) | Unknown::Cancelled) => {
-            report.details.extend(busiest_rules(&found.stats));
-        }
-        _ => {}
-    }
-    if options.trace {
-        report.trace = trace::render(found, terms);
-    }
-    if options.stats {
-        report.stats = work(&found.stats);
-    }
-    report.dot = options.dot.then(|| dot::render(name, found, terms));
-    report
-}
-
 /// Each row of the model's tables, as an application and its value.
-pub fn model_rows(model: &Model, terms: &mut Terms) -> Vec<(TermId, TermId)> {
-    let rows = model.ops().into_iter().flat_map(|op| model.rows(op).map(move |(args, value)| (op, args, value)));
+pub fn model_rows(model: &Model, module: &mut Module) -> Vec<(TermId, TermId)> {
+    let (values, terms) = (&Values::new(module, model), &mut module.terms);
+    let mut ops = model.ops();
+    ops.retain(|&op| terms.signature.op(op).role != Role::Internal);
+    let rows = ops.into_iter().flat_map(|op| values.rows(op).map(move |(args, value)| (op, args, value)));
     rows.map(|(op, args, value)| (terms.app(op, args), value)).collect()
 }
 
-fn model_text(model: &Model, terms: &mut Terms) -> Vec<(String, String)> {
-    let rows = model_rows(model, terms);
-    rows.into_iter().map(|(term, value)| (show(terms, term).to_string(), show(terms, value).to_string())).collect()
+fn model_text(model: &Model, module: &mut Module) -> Vec<(String, String)> {
+    let rows = model_rows(model, module);
+    let text = |term| show(&module.terms, term).to_string();
+    rows.into_iter().map(|(term, value)| (text(term), text(value))).collect()
 }
 
 fn busiest_rules(stats: &Stats) -> Option<String> {

@@ -33,9 +33,10 @@ impl<T> Core<T> {
     }
 }
 
-/// The formulas whose conjunction this is, looking through a negated disjunction or implication.
-pub fn conjuncts(terms: &mut Terms, formula: TermId) -> Vec<TermId> {
-    let (mut pending, mut seen, mut found) = (vec![formula], FxHashSet::default(), Vec::new());
+/// The parts of these formulas that are joined by `and`, looking through a negated disjunction or implication.
+pub fn conjuncts(terms: &mut Terms, formulas: &[TermId]) -> Vec<TermId> {
+    let mut pending: Vec<TermId> = formulas.iter().rev().copied().collect();
+    let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
     while let Some(next) = pending.pop() {
         match (terms.op(next), terms.args(next)) {
             _ if !seen.insert(next) => {}

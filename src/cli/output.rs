@@ -6,11 +6,14 @@ use eqloom::Report;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::arguments::Detail;
+use crate::setup::STDIN;
 use crate::whole_file::WholeFile;
 use crate::{Status, json};
 
 pub struct Output {
-    json: bool,
+    pub json: bool,
+    /// The input that the next reports are about.
+    pub file: String,
     dot: Option<WholeFile>,
     status: Status,
 }
@@ -18,7 +21,7 @@ pub struct Output {
 impl Output {
     pub fn new(detail: &Detail) -> io::Result<Output> {
         let dot = detail.dot.as_deref().map(WholeFile::create).transpose()?;
-        Ok(Output { json: detail.json, dot, status: Status::Done })
+        Ok(Output { json: detail.json, file: STDIN.into(), dot, status: Status::Done })
     }
 
     pub fn note(&mut self, status: Status) {
@@ -26,14 +29,14 @@ impl Output {
     }
 
     /// Takes in a report, and gives the lines to print for it.
-    pub fn record(&mut self, file: &str, report: &Report) -> io::Result<String> {
+    pub fn record(&mut self, report: &Report) -> io::Result<String> {
         if !report.passed() {
             self.note(Status::Failed);
         }
         if let (Some(out), Some(drawing)) = (&mut self.dot, &report.dot) {
             out.write_all(drawing.as_bytes())?;
         }
-        Ok(if self.json { json::line(file, report)? } else { report.to_string() } + "\n")
+        Ok(if self.json { json::line(&self.file, report)? } else { report.to_string() } + "\n")
     }
 
     pub fn finish(self) -> io::Result<Status> {

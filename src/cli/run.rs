@@ -1,11 +1,13 @@
 //! `eqloom run` and `eqloom smt`.
 
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use eqloom::{Error, Input, Options};
+use eqloom::{Error, Format, Input, Options, Report, Script, Summary};
 
 use crate::arguments::{Detail, Setup};
 use crate::output::{Output, Progress};
+use crate::setup::STDIN;
 use crate::{Status, complain, setup};
 
 /// Runs each file by itself. Bad input in one does not keep the others from running.
@@ -27,7 +29,10 @@ pub fn files(paths: &[PathBuf], setup: &Setup, detail: &Detail, jobs: usize) -> 
 }
 
 pub fn server(setup: &Setup, detail: &Detail) -> Result<Status, Error> {
-    files(&["-".into()], setup, detail, 1)
+    let mut runner = Runner { setup, options: detail.options(), output: Output::new(detail)? };
+    // A client reads each line of standard output as a response.
+    runner.script(&mut io::stdout(), &mut io::stderr(), |script| script.serve(STDIN, &mut io::stdin().lock()))?;
+    Ok(runner.output.finish()?)
 }
 
 struct Runner<'a> {
@@ -39,7 +44,41 @@ struct Runner<'a> {
 impl Runner<'_> {
     fn file(&mut self, path: &Path, is_last: bool) -> Result<(), Error> {
         let input = setup::read(path)?;
-        self.queries(input, is_last)
+        self.output.file = input.name().into();
+        match input.format() {
+            Format::SmtLib if self.output.json => {
+                self.script(&mut io::stderr(), &mut io::stdout(), |it| it.run(&input))
+            }
+            Format::SmtLib => self.script(&mut io::stdout(), &mut io::stdout(), |script| script.run(&input)),
+            _ => self.queries(input, is_last),
+        }
+    }
+
+    /// What the options ask about each check goes to `reports`, as comments or as JSON.
+    fn script(
+        &mut self,
+        responses: &mut dyn Write,
+        reports: &mut dyn Write,
+        run: impl FnOnce(Script<'_>) -> Result<Summary, Error>,
+    ) -> Result<(), Error> {
+        let (module, json, remarks) = (self.setup.module(&[])?, self.output.json, &mut io::stderr());
+        let mut observer = |report: Report| {
+            let text = self.output.record(&report)?;
+            match json {
+                true => reports.write_all(text.as_bytes()),
+                false => text.lines().skip(1).try_for_each(|detail| writeln!(reports, ";{detail}")),
+            }
+        };
+        let Options { model, core, trace, stats, dot, .. } = self.options;
+        let script = Script::new(&module, responses).with_remarks(remarks).with_options(&self.options);
+        let is_observed = json || model || core || trace || stats || dot;
+        let summary = run(if is_observed { script.with_observer(&mut observer) } else { script })?;
+        if summary.errors > 0 {
+            self.output.note(Status::BadInput);
+        } else if summary.contradictions > 0 {
+            self.output.note(Status::Failed);
+        }
+        Ok(())
     }
 
     fn queries(&mut self, input: Input, is_last: bool) -> Result<(), Error> {
@@ -50,7 +89,7 @@ impl Runner<'_> {
             setup::cancel_on_interrupt(&options.canceller);
         }
         let progress = Progress::new(module.query_count());
-        module.answer_each(options, |report| progress.print(&self.output.record(input.name(), &report)?))?;
+        module.answer_each(options, |report| progress.print(&self.output.record(&report)?))?;
         if is_last {
             // The process is about to end, which frees it sooner.
             std::mem::forget(module);

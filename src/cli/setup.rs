@@ -7,8 +7,10 @@ use eqloom::{Canceller, Error, Input, Module, Options};
 use crate::Status;
 use crate::arguments::{Detail, Setup};
 
+pub const STDIN: &str = "<stdin>";
+
 pub fn read(path: &Path) -> Result<Input, Error> {
-    if path == Path::new("-") { Input::from_reader("<stdin>", std::io::stdin().lock()) } else { Input::from_file(path) }
+    if path == Path::new("-") { Input::from_reader(STDIN, std::io::stdin().lock()) } else { Input::from_file(path) }
 }
 
 impl Setup {

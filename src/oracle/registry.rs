@@ -1,21 +1,29 @@
 //! Which decision procedure answers for which theories.
 
+use std::sync::Arc;
+
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::bits::Bits;
+use super::black_box::{BlackBox, Procedure};
 use super::linear::Linear;
 use super::polynomial::Nonlinear;
 use super::process::{ExternalSolver, Process};
 use super::shostak::{self, Shostak};
 use crate::kernel::{Attachment, Oracle, OracleSource, Solvable, Unknown};
-use crate::term::{Name, Terms, TheoryId};
+use crate::term::{Name, TermId, Terms, TheoryId};
 use crate::theory::{Theories, Theory};
+
+type Question = Arc<dyn Fn(&[TermId], &Terms) -> Option<bool> + Send + Sync>;
 
 /// The oracles that a rule file can name, and the theories that the user has given to external solvers.
 #[derive(Clone, Default)]
 pub struct Registry {
     solvers: Vec<(Name, ExternalSolver)>,
+    /// A library user's own oracles and conditions.
+    procedures: IndexMap<Name, Procedure, FxBuildHasher>,
+    conditions: IndexMap<Name, Question, FxBuildHasher>,
 }
 
 /// Theories with the same key are decided together.
@@ -49,6 +57,14 @@ impl Registry {
         self.solvers.insert(0, (theory.into(), solver));
     }
 
+    pub fn add_procedure(&mut self, name: &str, procedure: Procedure) {
+        self.procedures.insert(name.into(), procedure);
+    }
+
+    pub fn add_condition(&mut self, name: &str, question: Question) {
+        self.conditions.insert(name.into(), question);
+    }
+
     fn solver_for(&self, theory: &Theory) -> Option<&ExternalSolver> {
         let generic = theory.name.split('[').next().unwrap_or_default();
         self.solvers.iter().find(|(name, _)| *name == theory.name || &**name == generic).map(|(_, solver)| solver)
@@ -64,6 +80,7 @@ impl Registry {
         let name = theories.theory(group[0]).oracle.as_ref().map_or("", |oracle| &oracle.name);
         let (oracle, decides_equations): (Box<dyn Oracle>, bool) = match (solver, name) {
             (Some(solver), _) => (Box::new(Process::new(solver.clone(), group.clone())), true),
+            _ if self.procedures.contains_key(name) => (Box::new(BlackBox::new(self.procedures[name].clone())), false),
             (_, "bits") => (Box::new(Bits::new(&group, theories, terms)?), true),
             (_, "shostak") => (Box::new(Shostak::new(group[0], theories, terms)?), true),
             (_, "linear" | "integer" | "polynomial") => (arithmetic(&group, theories), false),
@@ -74,6 +91,10 @@ impl Registry {
 }
 
 impl OracleSource for Registry {
+    fn condition(&self, name: &str, args: &[TermId], terms: &mut Terms) -> Option<bool> {
+        self.conditions.get(name)?(args, terms)
+    }
+
     fn attach(&self, in_play: &[TheoryId], theories: &Theories, terms: &mut Terms) -> Result<Vec<Attachment>, Unknown> {
         let mut groups: IndexMap<GroupKey<'_>, Vec<TheoryId>, FxBuildHasher> = IndexMap::default();
         for (id, theory) in in_play.iter().map(|&id| (id, theories.theory(id))) {

@@ -38,6 +38,7 @@ pub struct Client<'a> {
 
 /// What went wrong in a script.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Summary {
     /// How many commands were bad input.
     pub errors: usize,
