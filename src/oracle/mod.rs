@@ -1,7 +1,11 @@
 //! Decision procedures that rules ask, one to a module.
 
+mod ac;
 mod bits;
 mod black_box;
+mod conjunction;
+mod equalities;
+mod finite;
 mod integer;
 mod linear;
 mod polynomial;

@@ -84,6 +84,7 @@ impl Registry {
             (_, "bits") => (Box::new(Bits::new(&group, theories, terms)?), true),
             (_, "shostak") => (Box::new(Shostak::new(group[0], theories, terms)?), true),
             (_, "linear" | "integer" | "polynomial") => (arithmetic(&group, theories), false),
+            (_, "ac") => return super::ac::attach(group[0], terms),
             _ => return Err(Unknown::Oracle(format!("there is no oracle `{name}`"))),
         };
         Ok(Attachment { theories: group, decides_equations, oracle })

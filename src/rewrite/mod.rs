@@ -2,6 +2,9 @@
 
 mod matches;
 mod rewriter;
+pub mod sorted;
+mod unify;
 
 pub use matches::{Match, Matches};
 pub use rewriter::Rewriter;
+pub use unify::carriers;

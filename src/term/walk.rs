@@ -26,6 +26,11 @@ impl Terms {
         order
     }
 
+    /// The distinct variables of `roots`, from left to right.
+    pub fn variables(&self, roots: &[TermId]) -> Vec<TermId> {
+        self.subterms(roots).into_iter().filter(|&term| self.as_variable(term).is_some()).collect()
+    }
+
     /// Rebuilds `root` with [`Terms::make`], putting `replace`'s answer for each subterm that it has one for.
     pub fn replace(&mut self, root: TermId, mut replace: impl FnMut(&mut Terms, TermId) -> Option<TermId>) -> TermId {
         let mut done: FxHashMap<TermId, TermId> = FxHashMap::default();
