@@ -19,7 +19,7 @@ use crate::term::{OpId, TermId, Terms, TheoryId};
 /// The most values of a finite sort for which search fills in the operator's whole table.
 const MAX_TABLE_SIDE: usize = 16;
 /// Without `comm`, completion may not end. It stops when it has made this many rules beyond one an equation,
-const MAX_RULES: usize = 1000;
+const MAX_RULES: usize = 400;
 /// or when the overlaps are this much longer than twice the longest word.
 const MAX_OVERHANG: usize = 24;
 

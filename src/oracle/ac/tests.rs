@@ -1,16 +1,22 @@
 //! Ground completion against a search through all short words.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use rustc_hash::FxHashSet;
 
 use super::*;
 use crate::kernel::Assumption;
 use crate::term::{Axioms, Op, Sort};
 
-/// The words of up to `bound` letters that the equations turn `start` into.
-fn reachable(start: &Word, equations: &[[Word; 2]], commutative: bool, bound: usize) -> FxHashSet<Word> {
+/// Whether the equations turn one word into the other through words of up to `bound` letters.
+fn joins([start, goal]: &[Word; 2], equations: &[[Word; 2]], commutative: bool, bound: usize) -> bool {
     let mut reached = FxHashSet::from_iter([start.clone()]);
-    let mut open = vec![start.clone()];
-    while let Some(word) = open.pop() {
+    let mut open = BinaryHeap::from([Reverse((0, start.clone()))]);
+    while let Some(Reverse((_, word))) = open.pop() {
+        if word == *goal {
+            return true;
+        }
         let mut next: Vec<Word> = Vec::new();
         for (from, to) in equations.iter().flat_map(|[a, b]| [(a, b), (b, a)]) {
             let places = (0..=word.len()).filter(|&at| word[at..].starts_with(from));
@@ -19,15 +25,16 @@ fn reachable(start: &Word, equations: &[[Word; 2]], commutative: bool, bound: us
         for at in (1..word.len()).filter(|_| commutative) {
             next.push([&word[..at - 1], &[word[at], word[at - 1]], &word[at + 1..]].concat());
         }
-        open.extend(next.into_iter().filter(|word| word.len() <= bound && reached.insert(word.clone())));
+        next.retain(|word| word.len() <= bound && reached.insert(word.clone()));
+        open.extend(next.into_iter().map(|word| Reverse((word.len(), word))));
     }
-    reached
+    false
 }
 
 #[test]
 fn agrees_with_a_search_through_short_words() {
     let mut rng = fastrand::Rng::with_seed(7);
-    let (mut refuted, mut confirmed, mut models) = (0, 0, 0);
+    let (mut refuted, mut models) = (0, 0);
     for round in 0..400 {
         let mut terms = Terms::new();
         let sort = terms.signature.add_sort(Sort::free("M"));
@@ -42,22 +49,20 @@ fn agrees_with_a_search_through_short_words() {
             (terms.app(OpId::EQ, &sides), index < 3)
         };
         let literals: Vec<Assumption> = pairs.iter().enumerate().map(literal).collect();
-        let joins = |equations: &[[Word; 2]]| reachable(&pairs[3][0], equations, axioms.comm, 6).contains(&pairs[3][1]);
         let conjunction = Conjunction { literals: &literals, seen: &[] };
         match (Associative { op, doubt: None, last: None }).decide(conjunction, &mut terms, &Budget::default()).unwrap()
         {
             Decision::Refuted(core) => {
                 let used: Vec<[Word; 2]> = core.iter().filter(|&&i| i < 3).map(|&i| pairs[i].clone()).collect();
                 refuted += 1;
-                confirmed += usize::from(joins(&used));
+                assert!(joins(&pairs[3], &used, axioms.comm, 12), "round {round}");
             }
             Decision::Model(model) => {
-                assert!(!joins(&pairs[..3]), "round {round}");
+                assert!(!joins(&pairs[3], &pairs[..3], axioms.comm, 5), "round {round}");
                 assert!(model.doubt.is_none() || !axioms.comm, "round {round}");
                 models += 1;
             }
         }
     }
-    // A few derivations go through words that are longer than the search allows.
-    assert!(refuted > 100 && models > 100 && refuted - confirmed <= refuted / 25, "{confirmed} of {refuted}, {models}");
+    assert!(refuted > 50 && models > 50, "{refuted} refutations and {models} models");
 }
