@@ -1,6 +1,7 @@
 //! Decision procedures that rules ask, one to a module.
 
 mod ac;
+mod acyclic;
 mod bits;
 mod black_box;
 mod conjunction;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use super::acyclic::Acyclic;
 use super::bits::Bits;
 use super::black_box::{BlackBox, Procedure};
 use super::linear::Linear;
@@ -81,6 +82,7 @@ impl Registry {
         let (oracle, decides_equations): (Box<dyn Oracle>, bool) = match (solver, name) {
             (Some(solver), _) => (Box::new(Process::new(solver.clone(), group.clone())), true),
             _ if self.procedures.contains_key(name) => (Box::new(BlackBox::new(self.procedures[name].clone())), false),
+            (_, "acyclic") => (Box::new(Acyclic::default()), false),
             (_, "bits") => (Box::new(Bits::new(&group, theories, terms)?), true),
             (_, "shostak") => (Box::new(Shostak::new(group[0], theories, terms)?), true),
             (_, "linear" | "integer" | "polynomial") => (arithmetic(&group, theories), false),

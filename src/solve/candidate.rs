@@ -33,6 +33,11 @@ impl Solver {
         let graph = &self.graph;
         let values = graph.ids().map(|node| graph.shape(node).is_value.then(|| graph.term(node))).collect();
         let mut valuation = Valuation { values, elements: FxHashMap::default() };
+        // New elements are numbered after those that the input or the rules name.
+        for (node, index) in graph.ids().filter_map(|node| Some((node, self.terms.as_element(graph.term(node))?))) {
+            let count = valuation.elements.entry(graph.shape(node).component).or_default();
+            *count = (index + 1).max(*count);
+        }
         for oracle in 0..self.oracles.count() {
             self.take_numerals(oracle, &mut valuation);
         }

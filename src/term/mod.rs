@@ -2,6 +2,7 @@
 
 mod bits;
 mod build;
+mod cardinality;
 mod fraction;
 mod id;
 mod number;
@@ -12,12 +13,13 @@ mod store;
 mod walk;
 
 pub use bits::{BitOp, WidthError, wrap};
+pub use cardinality::Cardinality;
 pub(crate) use id::define_id;
 pub use id::{OpId, SortId, TermId, TheoryId};
 pub use number::Number;
 pub use op::{Axioms, Builtin, Op, Rank, Role};
 pub use signature::Signature;
-pub use sort::{Cardinality, Sort, SortKind};
+pub use sort::{Sort, SortKind, Table};
 pub use store::{Mark, Terms};
 
 /// The name of a sort, operator, rule or theory.

@@ -19,8 +19,8 @@ impl Signature {
     pub fn new() -> Signature {
         let mut signature = Signature { ops: super::op::predefined(), ..Signature::default() };
         signature.add_sort(Sort { kind: SortKind::Bool, cardinality: Cardinality::Finite(2), ..Sort::free("Bool") });
-        signature.add_sort(Sort { kind: SortKind::Int, ..Sort::free("Int") });
-        signature.add_sort(Sort { kind: SortKind::Real, ..Sort::free("Real") });
+        signature.add_sort(Sort { kind: SortKind::Int, cardinality: Cardinality::Infinite, ..Sort::free("Int") });
+        signature.add_sort(Sort { kind: SortKind::Real, cardinality: Cardinality::Infinite, ..Sort::free("Real") });
         signature
     }
 

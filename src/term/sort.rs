@@ -1,6 +1,6 @@
 //! Sorts.
 
-use super::{Name, OpId, SortId, TheoryId};
+use super::{Cardinality, Name, OpId, SortId, TheoryId};
 
 impl SortId {
     pub const BOOL: SortId = SortId::new(0);
@@ -26,15 +26,18 @@ pub enum SortKind {
     Datatype(Vec<OpId>),
 }
 
-/// How many values a sort has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cardinality {
-    /// Infinitely many, or as many as a model needs.
-    Infinite,
-    /// Exactly this many; `u64::MAX` stands for any greater finite number.
-    Finite(u64),
-    /// Rules may bound it.
-    Unknown,
+/// How the values of a sort are finite tables, as arrays and sets are. Each operator takes the sort
+/// at any one position; its other arguments are the key and then the value.
+#[derive(Clone, Copy, Debug)]
+pub struct Table {
+    /// Gives the value at a key.
+    pub read: OpId,
+    /// Sets the value at a key; to `true`, if it takes none.
+    pub write: OpId,
+    /// The table with one value everywhere; with the first of its sort, if it takes none.
+    pub start: OpId,
+    pub key: SortId,
+    pub value: SortId,
 }
 
 /// One sort of a signature.
@@ -48,6 +51,7 @@ pub struct Sort {
     pub written: Option<Name>,
     pub kind: SortKind,
     pub cardinality: Cardinality,
+    pub table: Option<Table>,
     /// The theory that declares it, if it is not free.
     pub theory: Option<TheoryId>,
 }
@@ -60,7 +64,8 @@ impl Sort {
             parameters: Vec::new(),
             written: None,
             kind: SortKind::Free,
-            cardinality: Cardinality::Infinite,
+            cardinality: Cardinality::AtLeast(1),
+            table: None,
             theory: None,
         }
     }

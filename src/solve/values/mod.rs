@@ -1,0 +1,161 @@
+//! A model as users see it: total, and with proper values for the elements of datatypes and tables.
+
+mod naming;
+mod supply;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::model::is_final;
+use super::{Config, Model, Outcome, Session};
+use crate::kernel::{Budget, is_commutative};
+use crate::term::{Args, OpId, Role, TermId, Terms};
+use crate::theory::Module;
+use supply::Supply;
+
+type Rows = IndexMap<Args, TermId, FxBuildHasher>;
+
+/// A model whose values are ground terms, such as `cons(1, nil)`. Different terms are different values.
+pub struct Values {
+    tables: IndexMap<OpId, Rows, FxBuildHasher>,
+    /// For the built-in terms over values that an oracle can only name.
+    model: Model,
+    supply: Supply,
+}
+
+/// Whether values alone say what the operator gives, as they do for `select`, so that its table is of no interest.
+fn is_structural(terms: &Terms, op: OpId) -> bool {
+    let op = terms.signature.op(op);
+    let mut sorts = op.ranks.iter().flat_map(|rank| rank.args.iter().chain([&rank.result]));
+    matches!(op.role, Role::DatatypeConstructor { .. } | Role::Selector { .. } | Role::Tester { .. })
+        || op.theory.is_some()
+            && sorts.any(|&sort| {
+                terms.signature.sort(sort).table.is_some() && terms.signature.sort(sort).theory == op.theory
+            })
+}
+
+impl Values {
+    pub fn new(module: &mut Module, model: &Model) -> Values {
+        let mut values = Values { tables: IndexMap::default(), model: model.clone(), supply: Supply::default() };
+        values.absorb(&mut module.terms, model, |_, _| true);
+        values
+    }
+
+    fn absorb(&mut self, terms: &mut Terms, model: &Model, is_wanted: impl Fn(&Terms, OpId) -> bool) {
+        let names = naming::name_elements(terms, model, &mut self.supply);
+        let proper = |value: &TermId| *names.get(value).unwrap_or(value);
+        for op in model.ops().into_iter().filter(|&op| is_wanted(terms, op)) {
+            let rows = self.tables.entry(op).or_default();
+            for (args, result) in model.rows(op) {
+                rows.entry(args.iter().map(proper).collect()).or_insert(proper(&result));
+            }
+        }
+    }
+
+    /// The operators whose tables a reader of the model needs, in the order of their declaration.
+    pub fn ops(&self, terms: &Terms) -> Vec<OpId> {
+        let is_shown = |&op: &OpId| terms.signature.op(op).role != Role::Internal && !is_structural(terms, op);
+        self.tables.keys().copied().filter(is_shown).collect()
+    }
+
+    /// The arguments and the result of each row of an operator's table.
+    pub fn rows(&self, op: OpId) -> impl Iterator<Item = (&[TermId], TermId)> {
+        self.tables.get(&op).into_iter().flatten().map(|(args, &result)| (&args[..], result))
+    }
+
+    /// The result of a free operator on the arguments that have no row. For a constant, it is its value.
+    pub fn otherwise(&mut self, module: &mut Module, op: OpId) -> TermId {
+        let sort = module.terms.signature.op(op).ranks[0].result;
+        let last = self.tables.get(&op).and_then(|rows| rows.last()).map(|(_, &result)| result);
+        last.unwrap_or_else(|| self.supply.nth(&mut module.terms, sort, 0))
+    }
+
+    /// The value of a ground term. Where a theory's operator has no row, its rules are asked, within the budget.
+    pub fn evaluate(&mut self, module: &mut Module, root: TermId, config: &Config, budget: &Budget) -> Option<TermId> {
+        let mut known: FxHashMap<TermId, Option<TermId>> = FxHashMap::default();
+        for term in module.terms.subterms(&[root]) {
+            let args: Option<Args> = module.terms.args(term).iter().map(|arg| known[arg]).collect();
+            let value = match args {
+                _ if is_final(&module.terms, term) => Some(term),
+                Some(args) => self.apply(module, module.terms.op(term), &args, config, budget),
+                None => None,
+            };
+            let vouched = || self.model.evaluate(&mut module.terms, term, &mut |_, _, _| None);
+            known.insert(term, value.or_else(vouched));
+        }
+        known[&root]
+    }
+
+    fn row(&self, terms: &Terms, op: OpId, args: &[TermId]) -> Option<TermId> {
+        let rows = self.tables.get(&op)?;
+        let swapped =
+            || if let [a, b] = *args { rows.get(&[b, a][..]).filter(|_| is_commutative(terms, op)) } else { None };
+        rows.get(args).or_else(swapped).copied()
+    }
+
+    fn apply(
+        &mut self,
+        module: &mut Module,
+        op: OpId,
+        args: &[TermId],
+        config: &Config,
+        budget: &Budget,
+    ) -> Option<TermId> {
+        let terms = &mut module.terms;
+        let declared = terms.signature.op(op);
+        match (op, declared.builtin) {
+            (OpId::EQ, _) => Some(TermId::from_bool(args[0] == args[1])),
+            (OpId::DISTINCT, _) => Some(TermId::from_bool((1..args.len()).all(|at| !args[..at].contains(&args[at])))),
+            (OpId::ITE, _) => Some(if args[0] == TermId::TRUE { args[1] } else { args[2] }),
+            (_, Some(_)) => {
+                let result = terms.make(op, args);
+                match terms.builtin(result) {
+                    // A division by zero.
+                    None => {
+                        let (op, args) = (terms.op(result), terms.copy_args(result));
+                        self.apply(module, op, &args, config, budget)
+                    }
+                    Some(_) => is_final(terms, result).then_some(result),
+                }
+            }
+            _ if matches!(declared.role, Role::DatatypeConstructor { .. }) => Some(terms.app(op, args)),
+            _ => match (self.row(terms, op, args), declared.theory) {
+                (Some(value), _) => Some(value),
+                (None, None) => Some(self.otherwise(module, op)),
+                (None, Some(_)) => self.extend(module, op, args, config, budget),
+            },
+        }
+    }
+
+    /// Finds a result that the rules allow, given the rows that the operator's theory has so far, and keeps it.
+    fn extend(
+        &mut self,
+        module: &mut Module,
+        op: OpId,
+        args: &[TermId],
+        config: &Config,
+        budget: &Budget,
+    ) -> Option<TermId> {
+        let terms = &mut module.terms;
+        let (theory, is_alone) = (terms.signature.op(op).theory, is_structural(terms, op));
+        let is_related =
+            |terms: &Terms, other: OpId| other == op || !is_alone && terms.signature.op(other).theory == theory;
+        let mut session = Session::new(config.clone());
+        for (&other, rows) in
+            self.tables.iter().filter(|&(&other, _)| !is_alone && is_related(terms, other)).collect::<Vec<_>>()
+        {
+            for (args, &result) in rows {
+                let application = terms.app(other, args);
+                session.assert(terms.equal(application, result));
+            }
+        }
+        let application = terms.app(op, args);
+        let result = terms.fresh_constant("value", terms.sort(application));
+        session.assert(terms.equal(result, application));
+        let Outcome::Sat(model) = session.check(module, &[], budget).outcome else { return None };
+        let result = module.terms.op(result);
+        self.absorb(&mut module.terms, &model, |terms, other| other == result || is_related(terms, other));
+        let value = *self.tables.shift_remove(&result)?.first()?.1;
+        Some(*self.tables.entry(op).or_default().entry(Args::from_slice(args)).or_insert(value))
+    }
+}
