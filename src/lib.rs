@@ -12,8 +12,8 @@ mod term;
 mod theory;
 
 pub use api::{
-    Answer, Canceller, Context, Core, Error, Format, Function, Input, InputError, Limits, Literal, Module, Oracle, Script, Options, Report,
-    Sort, Term, View, Work,
+    Answer, Canceller, Context, Core, Error, Format, Function, Input, InputError, Limits, Literal, Module, Options,
+    Oracle, Report, Script, Sort, Term, View, Work,
 };
 pub use kernel::Unknown;
 pub use oracle::ExternalSolver;

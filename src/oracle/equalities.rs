@@ -126,8 +126,7 @@ impl Definitions {
         if own(terms.op(name)) || self.used.contains(&name) || terms.args(body).len() > MAX_DEFINED_ARITY {
             return false;
         }
-        let inner = terms.subterms_except(&[body], |part| !own(terms.op(part)));
-        let parts: Vec<TermId> = inner.iter().flat_map(|&part| terms.args(part)).copied().chain([body]).collect();
+        let parts = terms.fringe(&[body], own);
         if parts.contains(&name) || !terms.signature.is_subsort(terms.sort(body), terms.sort(name)) {
             return false;
         }

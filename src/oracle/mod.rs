@@ -4,8 +4,10 @@ mod ac;
 mod acyclic;
 mod bits;
 mod black_box;
+mod completion;
 mod conjunction;
 mod equalities;
+mod equational;
 mod finite;
 mod integer;
 mod linear;
@@ -14,6 +16,7 @@ mod process;
 mod registry;
 mod shostak;
 mod simplex;
+mod variants;
 
 pub use process::ExternalSolver;
 pub use registry::Registry;

@@ -8,6 +8,7 @@ use rustc_hash::FxBuildHasher;
 use super::acyclic::Acyclic;
 use super::bits::Bits;
 use super::black_box::{BlackBox, Procedure};
+use super::equational::foundations;
 use super::linear::Linear;
 use super::polynomial::Nonlinear;
 use super::process::{ExternalSolver, Process};
@@ -36,7 +37,7 @@ enum GroupKey<'a> {
 
 fn group_key(id: TheoryId, theory: &Theory) -> GroupKey<'_> {
     match theory.oracle.as_ref().map(|oracle| &*oracle.name) {
-        Some(name @ "bits") => GroupKey::Procedure(name),
+        Some(name @ ("bits" | "variants" | "completion")) => GroupKey::Procedure(name),
         Some("linear" | "integer" | "polynomial") => GroupKey::Procedure("arithmetic"),
         _ => GroupKey::Alone(id),
     }
@@ -86,6 +87,8 @@ impl Registry {
             (_, "bits") => (Box::new(Bits::new(&group, theories, terms)?), true),
             (_, "shostak") => (Box::new(Shostak::new(group[0], theories, terms)?), true),
             (_, "linear" | "integer" | "polynomial") => (arithmetic(&group, theories), false),
+            (_, "variants") => return super::variants::attach(group, theories, terms),
+            (_, "completion") => return Ok(super::completion::attach(group, theories, terms)),
             (_, "ac") => return super::ac::attach(group[0], terms),
             _ => return Err(Unknown::Oracle(format!("there is no oracle `{name}`"))),
         };
@@ -100,7 +103,16 @@ impl OracleSource for Registry {
 
     fn attach(&self, in_play: &[TheoryId], theories: &Theories, terms: &mut Terms) -> Result<Vec<Attachment>, Unknown> {
         let mut groups: IndexMap<GroupKey<'_>, Vec<TheoryId>, FxBuildHasher> = IndexMap::default();
-        for (id, theory) in in_play.iter().map(|&id| (id, theories.theory(id))) {
+        let mut absorbed: Vec<TheoryId> = Vec::new();
+        for &id in in_play {
+            if let key @ GroupKey::Procedure("variants" | "completion") = group_key(id, theories.theory(id)) {
+                let mut members = [vec![id], foundations(id, theories, terms)].concat();
+                members.retain(|member| !absorbed.contains(member));
+                absorbed.extend(&members);
+                groups.entry(key).or_default().extend(members);
+            }
+        }
+        for (id, theory) in in_play.iter().filter(|id| !absorbed.contains(id)).map(|&id| (id, theories.theory(id))) {
             if theory.oracle.is_some() || self.solver_for(theory).is_some() {
                 groups.entry(group_key(id, theory)).or_default().push(id);
             }

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Args, TermId, Terms};
+use super::{Args, OpId, TermId, Terms};
 
 impl Terms {
     /// The distinct subterms of `roots`, each after its arguments.
@@ -24,6 +24,16 @@ impl Terms {
             }
         }
         order
+    }
+
+    /// The outermost subterms of `roots` whose operator is not `own`.
+    pub fn fringe(&self, roots: &[TermId], own: impl Fn(OpId) -> bool) -> Vec<TermId> {
+        let inner = self.subterms_except(roots, |part| !own(self.op(part)));
+        let below = roots.iter().chain(inner.iter().flat_map(|&part| self.args(part)));
+        let mut fringe: Vec<TermId> = below.copied().filter(|&part| !own(self.op(part))).collect();
+        fringe.sort_unstable();
+        fringe.dedup();
+        fringe
     }
 
     /// The distinct variables of `roots`, from left to right.

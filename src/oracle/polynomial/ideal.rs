@@ -98,7 +98,8 @@ impl Nonlinear {
             let negated = polynomial.multiple(&Monomial::default(), &Number::MINUS_ONE).collect::<Vec<_>>();
             zeros.push(Supported { polynomial: reduced.polynomial.plus(negated), ..reduced });
         }
-        let linear = zeros.into_iter().filter_map(|zero| Some((self.products.flatten(&zero.polynomial)?, zero.support)));
+        let linear =
+            zeros.into_iter().filter_map(|zero| Some((self.products.flatten(&zero.polynomial)?, zero.support)));
         let mut broken: Vec<(Form, Vec<Lit>)> = linear.map(|(form, support)| (form, support.literals)).collect();
         broken.retain(|(form, _)| !self.linear.value_of(form, host.terms).is_zero());
         for (form, reasons) in &broken {

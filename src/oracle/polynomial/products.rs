@@ -65,7 +65,8 @@ impl Products {
         let [a, b] = factors(product, host.terms);
         let zero = host.terms.numeral(Number::ZERO, host.terms.sort(product));
         let [left, right] = [a, b].map(|factor| self.expand(&linear.form([factor, zero], host.terms)));
-        if left.degree() + right.degree() > MAX_DEGREE || left.summands().len() * right.summands().len() > MAX_SUMMANDS {
+        if left.degree() + right.degree() > MAX_DEGREE || left.summands().len() * right.summands().len() > MAX_SUMMANDS
+        {
             self.normal_forms.insert(product, variable(product));
             return;
         }
@@ -106,7 +107,8 @@ impl Products {
         let product = if whole == [true; 2] {
             terms.app(OpId::INT_PRODUCT, &parts)
         } else {
-            let reals = [0, 1].map(|side| if whole[side] { terms.app(OpId::TO_REAL, &[parts[side]]) } else { parts[side] });
+            let reals =
+                [0, 1].map(|side| if whole[side] { terms.app(OpId::TO_REAL, &[parts[side]]) } else { parts[side] });
             terms.app(OpId::REAL_PRODUCT, &reals)
         };
         self.representatives.insert(monomial.clone(), product);

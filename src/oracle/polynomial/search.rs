@@ -48,7 +48,13 @@ impl Nonlinear {
         (0..ATTEMPTS).any(|attempt| self.fix_factors(assumptions.to_vec(), attempt > 0, &mut probes, host))
     }
 
-    fn fix_factors(&mut self, mut fixed: Vec<Assumption>, random: bool, probes: &mut usize, host: &mut Host<'_>) -> bool {
+    fn fix_factors(
+        &mut self,
+        mut fixed: Vec<Assumption>,
+        random: bool,
+        probes: &mut usize,
+        host: &mut Host<'_>,
+    ) -> bool {
         'products: loop {
             let mut mismatches = self.mismatches(host);
             if mismatches.is_empty() {
@@ -75,14 +81,20 @@ impl Nonlinear {
         let mut candidates = Vec::new();
         if a == b {
             let root = square_root(&mismatch.value);
-            candidates.extend([root.clone(), -&root, root.ceil(), &root.floor() + &Number::ONE].map(|value| (0, value)));
+            candidates
+                .extend([root.clone(), -&root, root.ceil(), &root.floor() + &Number::ONE].map(|value| (0, value)));
         }
         candidates.extend([(0, first.clone()), (1, second.clone())]);
         for (side, other) in [(0, second), (1, first)].into_iter().filter(|(_, other)| !other.is_zero()) {
             candidates.push((side, &mismatch.value / other));
         }
         for step in [1, -1, 2, 0].map(Number::from) {
-            candidates.extend([(0, &first.floor() + &step), (1, &second.floor() + &step), (0, step.clone()), (1, step)]);
+            candidates.extend([
+                (0, &first.floor() + &step),
+                (1, &second.floor() + &step),
+                (0, step.clone()),
+                (1, step),
+            ]);
         }
         let is_real = host.terms.sort(mismatch.product) == SortId::REAL;
         let mut seen = rustc_hash::FxHashSet::default();

@@ -1,0 +1,154 @@
+//! `oracle completion`: superposition of the asserted equations with a theory's saturated axioms.
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+
+use super::conjunction::{Conjunction, ConjunctionOracle, Decision, Procedure, Valuation};
+use super::equalities::{Definitions, Equalities, Sides};
+use super::equational::Equational;
+use super::finite::is_roomy;
+use crate::kernel::{Attachment, Budget, Unknown};
+use crate::rewrite::{Completion, Equation};
+use crate::syntax::{show, show_sort};
+use crate::term::{TermId, Terms, TheoryId};
+use crate::theory::Theories;
+
+/// Superposition stops when it has made this many equations, and `EFFORT_PER_EQUATION` for each that was asserted.
+const MAX_EFFORT: usize = 200;
+const EFFORT_PER_EQUATION: usize = 10;
+
+pub fn attach(group: Vec<TheoryId>, theories: &Theories, terms: &mut Terms) -> Attachment {
+    let axioms = Equational::new(group.clone(), |term| terms.variables(&[term]).is_empty(), theories, terms);
+    let (facts, decides_equations) = (axioms.mentions(terms), axioms.unusable.is_empty());
+    let procedure = Superposition { axioms, stand_ins: StandIns::default(), saturated: None, last: None };
+    Attachment { theories: group, decides_equations, oracle: Box::new(ConjunctionOracle::new(procedure, facts)) }
+}
+
+/// A leaf for each term of another theory, so that no equation applies inside it.
+#[derive(Default)]
+struct StandIns(FxHashMap<TermId, TermId>);
+
+impl StandIns {
+    fn purify(&mut self, root: TermId, axioms: &Equational, terms: &mut Terms) -> TermId {
+        terms.replace(root, |terms, term| {
+            let count = self.0.len();
+            let is_alien = !axioms.owns(terms.op(term)) && !terms.args(term).is_empty();
+            is_alien.then(|| *self.0.entry(term).or_insert_with(|| terms.element(count, terms.sort(term))))
+        })
+    }
+}
+
+/// The axioms with some asserted equations.
+struct Presentation {
+    equations: Vec<Sides>,
+    definitions: Definitions,
+    completion: Completion,
+    max_effort: usize,
+}
+
+struct Superposition {
+    axioms: Equational,
+    stand_ins: StandIns,
+    /// The axioms alone, as far as they could be saturated.
+    saturated: Option<Completion>,
+    /// Kept because probes mostly add disequations, which do not change it.
+    last: Option<Presentation>,
+}
+
+impl Superposition {
+    fn present(&mut self, equations: &[Sides], terms: &mut Terms, budget: &Budget) -> Result<Presentation, Unknown> {
+        let Superposition { axioms, stand_ins, saturated, .. } = self;
+        let mut completion = match saturated {
+            Some(known) => known.clone(),
+            None => {
+                let purify = |&(left, right): &(TermId, TermId)| {
+                    [left, right].map(|side| stand_ins.purify(side, axioms, terms)).into()
+                };
+                let pure: Vec<(TermId, TermId)> = axioms.equations.iter().map(purify).collect();
+                saturated.insert(Completion::search(&pure, &[], |_| true, terms, budget)?).clone()
+            }
+        };
+        let (definitions, residues) = Definitions::new(equations, &axioms.constants, &|op| axioms.owns(op), terms);
+        let max_effort = completion.effort() + MAX_EFFORT + EFFORT_PER_EQUATION * residues.len();
+        for (left, right, support) in residues {
+            completion.assume([left, right].map(|side| stand_ins.purify(side, axioms, terms)), support, terms);
+        }
+        Ok(Presentation { equations: equations.to_vec(), definitions, completion, max_effort })
+    }
+
+    /// Saturates in ever longer stages, since a refutation often needs only the first few equations.
+    fn refute(
+        &mut self,
+        presentation: &mut Presentation,
+        equalities: &Equalities,
+        terms: &mut Terms,
+        budget: &Budget,
+    ) -> Result<Decision, Unknown> {
+        let Presentation { definitions, completion, max_effort, .. } = presentation;
+        let mut stage = 2 + equalities.equations.len();
+        loop {
+            let effort = (completion.effort() + stage).min(*max_effort);
+            completion.run(effort, terms, budget)?;
+            let decision = equalities.decide(terms, |term, terms| {
+                let mut support = FixedBitSet::new();
+                let expanded = definitions.expand(term, &|op| self.axioms.owns(op), &mut support, terms);
+                let pure = self.stand_ins.purify(expanded, &self.axioms, terms);
+                Ok((completion.normalize(pure, &mut support, terms, budget)?, support))
+            })?;
+            if matches!(decision, Decision::Refuted(_)) || completion.effort() < effort || effort == *max_effort {
+                return Ok(decision);
+            }
+            stage *= 2;
+        }
+    }
+
+    /// Why the normal forms may not be a model that the other theories can share.
+    fn doubt(&self, completion: &Completion, terms: &Terms) -> Option<Unknown> {
+        if !completion.is_saturated() {
+            return Some(Unknown::Limit(format!("completion did not end after {} equations", completion.effort())));
+        }
+        let signature = &terms.signature;
+        let mut arguments = self.axioms.ops.iter().flat_map(|&op| &signature.op(op).ranks).flat_map(|rank| &rank.args);
+        if let Some(&sort) = arguments.find(|&&sort| !self.axioms.owns_sort(sort, terms) && !is_roomy(sort, signature))
+        {
+            let sort = show_sort(signature, sort);
+            return Some(Unknown::Oracle(format!(
+                "the sort {sort} may have too few values for a model of the equations"
+            )));
+        }
+        let awkward = completion.equations().find(|equation| !is_plain(equation, terms));
+        let shown = awkward.map(|equation| equation.sides.map(|side| show(terms, side).brief().to_string()));
+        shown.map(|[left, right]| {
+            Unknown::Oracle(format!("completion derived {left} = {right}, which cannot rewrite every instance"))
+        })
+    }
+}
+
+/// Whether matching a side finds all the instances that can rewrite, and none of them raises a sort.
+fn is_plain(equation: &Equation, terms: &Terms) -> bool {
+    equation.directions().all(|[from, to]| {
+        terms.variables(&[from]).len() == terms.variables(&[from, to]).len()
+            && terms.signature.is_subsort(terms.sort(to), terms.sort(from))
+    })
+}
+
+impl Procedure for Superposition {
+    fn decide(
+        &mut self,
+        conjunction: Conjunction<'_>,
+        terms: &mut Terms,
+        budget: &Budget,
+    ) -> Result<Decision, Unknown> {
+        let equalities = Equalities::new(conjunction, terms);
+        let mut presentation = match self.last.take().filter(|last| last.equations == equalities.equations) {
+            Some(kept) => kept,
+            None => self.present(&equalities.equations, terms, budget)?,
+        };
+        let mut decision = self.refute(&mut presentation, &equalities, terms, budget)?;
+        if let Decision::Model(Valuation { doubt, .. }) = &mut decision {
+            *doubt = self.axioms.doubt().or_else(|| self.doubt(&presentation.completion, terms));
+        }
+        self.last = Some(presentation);
+        Ok(decision)
+    }
+}

@@ -1,0 +1,240 @@
+//! Knuth-Bendix completion, in the unfailing form that keeps the equations it cannot orient.
+
+mod order;
+mod overlap;
+mod precedence;
+mod system;
+
+use std::collections::BTreeMap;
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashSet;
+
+pub use self::order::PathOrder;
+pub use self::overlap::critical_pairs;
+use self::overlap::renumber;
+pub use self::system::Equation;
+use self::system::{Reduction, System};
+use crate::kernel::{Budget, Unknown};
+use crate::term::{OpId, TermId, Terms};
+
+/// Each ordering is tried until it has made this many equations, and then each again for the next number.
+const EFFORTS: [usize; 3] = [40, 120, 400];
+/// The greatest size of an equation, as a multiple of the largest that was given, plus the same as a margin.
+const MAX_GROWTH: usize = 12;
+/// How many orderings are tried.
+const MAX_ORDERS: usize = 6;
+
+/// An equation that is yet to be simplified and overlapped with the others.
+#[derive(Clone, Debug)]
+struct Pending {
+    sides: [TermId; 2],
+    support: FixedBitSet,
+    /// It could not be oriented, and has waited for rules that might simplify it.
+    has_waited: bool,
+}
+
+/// A completion in progress.
+#[derive(Clone, Debug)]
+pub struct Completion {
+    system: System,
+    /// By size and then by age, which is fair since there are finitely many of each size.
+    pending: BTreeMap<(usize, usize), Pending>,
+    queued: FxHashSet<[TermId; 2]>,
+    age: usize,
+    max_size: usize,
+}
+
+/// The number of symbols, with a shared subterm counted each time.
+fn size(sides: [TermId; 2], terms: &Terms) -> usize {
+    let mut sizes = rustc_hash::FxHashMap::default();
+    for part in terms.subterms(&sides) {
+        let own = terms.args(part).len().saturating_sub(1).max(1);
+        sizes.insert(part, terms.args(part).iter().fold(own, |sum: usize, arg| sum.saturating_add(sizes[arg])));
+    }
+    sizes[&sides[0]].saturating_add(sizes[&sides[1]])
+}
+
+impl Completion {
+    /// Completes the equations under several orderings in turn, until one gives what is `wanted`.
+    /// Failing that, it returns where the first has got to. The operators of `precedence` come first, in that order.
+    pub fn search(
+        equations: &[(TermId, TermId)],
+        precedence: &[OpId],
+        wanted: impl Fn(&Completion) -> bool,
+        terms: &mut Terms,
+        budget: &Budget,
+    ) -> Result<Completion, Unknown> {
+        let sides: Vec<TermId> = equations.iter().flat_map(|&(left, right)| [left, right]).collect();
+        if let Some(op) =
+            terms.subterms(&sides).into_iter().map(|part| terms.head(part)).find(|op| op.axioms.identity.is_some())
+        {
+            return Err(Unknown::Oracle(format!(
+                "completion does not work modulo `id`: state the identity of `{}` as an equation",
+                op.name
+            )));
+        }
+        let (as_written, _) = PathOrder::orienting(equations, terms, budget)?;
+        let mut orders: Vec<PathOrder> = Vec::new();
+        for order in [vec![as_written], PathOrder::customary(equations, terms).alternatives(terms)].concat() {
+            let order = order.moving(precedence, 0);
+            if !orders.contains(&order) && orders.len() < MAX_ORDERS {
+                orders.push(order);
+            }
+        }
+        let mut attempts: Vec<Completion> =
+            orders.into_iter().map(|order| Completion::new(order, equations, terms)).collect();
+        for effort in EFFORTS {
+            for attempt in &mut attempts {
+                attempt.run(effort + equations.len(), terms, budget)?;
+                if attempt.is_saturated() && wanted(attempt) {
+                    return Ok(attempt.clone());
+                }
+            }
+        }
+        Ok(attempts.swap_remove(0))
+    }
+
+    fn new(order: PathOrder, equations: &[(TermId, TermId)], terms: &mut Terms) -> Completion {
+        let system = System::new(order);
+        let mut completion =
+            Completion { system, pending: BTreeMap::new(), queued: FxHashSet::default(), age: 0, max_size: 0 };
+        for &(left, right) in equations {
+            completion.assume([left, right], FixedBitSet::new(), terms);
+        }
+        completion
+    }
+
+    /// Adds an equation that rests on these hypotheses.
+    pub fn assume(&mut self, sides: [TermId; 2], support: FixedBitSet, terms: &mut Terms) {
+        self.max_size = self.max_size.max(size(sides, terms).saturating_add(1).saturating_mul(MAX_GROWTH));
+        self.postpone(Pending { sides, support, has_waited: false }, terms);
+    }
+
+    pub fn order(&self) -> &PathOrder {
+        &self.system.order
+    }
+
+    pub fn equations(&self) -> impl Iterator<Item = &Equation> {
+        self.system.equations().map(|(_, equation)| equation)
+    }
+
+    /// How many equations it has made.
+    pub fn effort(&self) -> usize {
+        self.system.effort()
+    }
+
+    /// Whether each ground term has one normal form.
+    pub fn is_saturated(&self) -> bool {
+        self.pending.is_empty()
+    }
+
+    /// A normal form under the equations so far. Their hypotheses are added to `support`.
+    pub fn normalize(
+        &self,
+        term: TermId,
+        support: &mut FixedBitSet,
+        terms: &mut Terms,
+        budget: &Budget,
+    ) -> Result<TermId, Unknown> {
+        self.system.normalize(term, &mut Reduction { terms, budget, support, ranked: false })
+    }
+
+    /// Goes on until it has made `effort` equations, or none but very large ones are pending.
+    pub fn run(&mut self, effort: usize, terms: &mut Terms, budget: &Budget) -> Result<(), Unknown> {
+        while self.effort() < effort
+            && let Some(next) = self.pending.first_entry().filter(|next| next.key().0 <= self.max_size)
+        {
+            let pending = next.remove();
+            self.queued.remove(&pending.sides);
+            if let Some(equation) = self.orient(pending, terms, budget)? {
+                self.activate(equation, terms, budget)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn postpone(&mut self, mut pending: Pending, terms: &mut Terms) {
+        pending.sides = renumber(pending.sides, terms);
+        if pending.sides[0] != pending.sides[1] && self.queued.insert(pending.sides) {
+            let weight = size(pending.sides, terms).saturating_mul(if pending.has_waited { 2 } else { 1 });
+            self.age += 1;
+            self.pending.insert((weight, self.age), pending);
+        }
+    }
+
+    fn simplify(
+        &self,
+        sides: [TermId; 2],
+        support: &mut FixedBitSet,
+        terms: &mut Terms,
+        budget: &Budget,
+    ) -> Result<[TermId; 2], Unknown> {
+        Ok([self.normalize(sides[0], support, terms, budget)?, self.normalize(sides[1], support, terms, budget)?])
+    }
+
+    /// The equation, simplified and with its greater side first, unless it is redundant or has to wait.
+    fn orient(&mut self, pending: Pending, terms: &mut Terms, budget: &Budget) -> Result<Option<Equation>, Unknown> {
+        let Pending { sides, mut support, has_waited } = pending;
+        let [a, b] = self.simplify(sides, &mut support, terms, budget)?;
+        if a == b || self.system.is_redundant([a, b], terms, budget)? {
+            return Ok(None);
+        }
+        for sides in [[a, b], [b, a]] {
+            if self.order().greater(sides[0], sides[1], terms, budget)? {
+                return Ok(Some(Equation { sides: renumber(sides, terms), oriented: true, support }));
+            }
+        }
+        if has_waited {
+            return Ok(Some(Equation { sides: renumber([a, b], terms), oriented: false, support }));
+        }
+        self.postpone(Pending { sides: [a, b], support, has_waited: true }, terms);
+        Ok(None)
+    }
+
+    /// Takes back the equations that the new one simplifies, and overlaps it with the rest.
+    fn activate(&mut self, new: Equation, terms: &mut Terms, budget: &Budget) -> Result<(), Unknown> {
+        let mut simplified = Vec::new();
+        for (index, old) in self.system.equations() {
+            let reduction = &mut Reduction { terms, budget, support: &mut FixedBitSet::new(), ranked: false };
+            if self.system.rewrites(&new, &old.sides, reduction)? {
+                simplified.push(index);
+            }
+        }
+        for index in simplified {
+            if let Some(Equation { sides, support, .. }) = self.system.remove(index) {
+                self.postpone(Pending { sides, support, has_waited: false }, terms);
+            }
+        }
+        let others: Vec<Equation> = self.equations().cloned().collect();
+        self.system.insert(new.clone(), terms);
+        self.superpose(&new, &new, terms, budget)?;
+        for old in &others {
+            self.superpose(&new, old, terms, budget)?;
+            self.superpose(old, &new, terms, budget)?;
+        }
+        Ok(())
+    }
+
+    fn superpose(
+        &mut self,
+        outer: &Equation,
+        inner: &Equation,
+        terms: &mut Terms,
+        budget: &Budget,
+    ) -> Result<(), Unknown> {
+        for (from, by) in outer.directions().flat_map(|from| inner.directions().map(move |by| (from, by))) {
+            for pair in critical_pairs(from, by, terms, budget)? {
+                let goes_up = |equation: &Equation, result: TermId, terms: &mut Terms| {
+                    Ok::<bool, Unknown>(!equation.oriented && self.order().greater(result, pair.peak, terms, budget)?)
+                };
+                if !goes_up(outer, pair.by_outer, terms)? && !goes_up(inner, pair.by_inner, terms)? {
+                    let mut support = &outer.support | &inner.support;
+                    let sides = self.simplify([pair.by_outer, pair.by_inner], &mut support, terms, budget)?;
+                    self.postpone(Pending { sides, support, has_waited: false }, terms);
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,127 @@
+//! Folding variant narrowing, and unification modulo equations by way of it.
+
+mod solutions;
+mod variants;
+
+use rustc_hash::FxHashMap;
+
+pub use self::solutions::{EquationalUnifiers, Solutions};
+pub use self::variants::{Variant, Variants};
+use super::Rewriter;
+use super::extension::{extensions, subsumes};
+use super::unify::{Fresh, Irreducible, carriers};
+use crate::kernel::{Budget, Unknown};
+use crate::term::{OpId, TermId, Terms};
+
+/// How many equal arguments of an operator are tried for a redex.
+const MAX_REPEATS: usize = 5;
+
+/// Equations without conditions, which are taken to be confluent and terminating from left to right.
+pub struct Narrower {
+    rewriter: Rewriter,
+    /// A term is reducible if it has an instance of one of these.
+    lefts: Vec<TermId>,
+    repeats: FxHashMap<OpId, usize>,
+    /// An identity can make a redex vanish, so then a reducible term may have irreducible instances.
+    redexes_persist: bool,
+}
+
+impl Narrower {
+    pub fn new(equations: &[(TermId, TermId)], terms: &mut Terms, budget: &Budget) -> Result<Narrower, Unknown> {
+        let mut lefts: Vec<TermId> = Vec::new();
+        for &(left, right) in equations {
+            let wider = extensions([left, right], terms, budget)?;
+            for left in wider.into_iter().map(|sides| sides[0]).chain([left]) {
+                keep_most_general(&mut lefts, left, |general, special| {
+                    subsumes(&[*general], &[*special], terms, budget)
+                })?;
+            }
+        }
+        let redexes_persist = terms.subterms(&lefts).iter().all(|&part| terms.head(part).axioms.identity.is_none());
+        let rewriter = Rewriter::from_pairs(terms, equations);
+        let mut narrower = Narrower { rewriter, lefts, repeats: FxHashMap::default(), redexes_persist };
+        for &(left, _) in equations {
+            narrower.count_repeats(terms.op(left), terms, budget)?;
+        }
+        Ok(narrower)
+    }
+
+    /// Notes how many equal arguments of `op` make a redex, as two do if it is idempotent.
+    fn count_repeats(&mut self, op: OpId, terms: &mut Terms, budget: &Budget) -> Result<(), Unknown> {
+        let axioms = terms.signature.op(op).axioms;
+        let (true, &[carrier]) = (axioms.assoc && axioms.comm, &carriers(op, &terms.signature)[..]) else {
+            return Ok(());
+        };
+        let variable = Fresh(0).variable(carrier, terms);
+        for count in 2..=MAX_REPEATS {
+            let repeated = terms.make(op, &vec![variable; count]);
+            if self.normalize(repeated, terms, budget)? != repeated {
+                self.repeats.insert(op, count);
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn normalize(&mut self, term: TermId, terms: &mut Terms, budget: &Budget) -> Result<TermId, Unknown> {
+        self.rewriter.normalize(terms, term, budget)
+    }
+
+    /// The normal forms of some values, unless they and their instances can be passed over as reducible.
+    fn normal_values(
+        &mut self,
+        mut values: Vec<TermId>,
+        terms: &mut Terms,
+        budget: &Budget,
+    ) -> Result<Option<Vec<TermId>>, Unknown> {
+        for value in &mut values {
+            let normal = self.normalize(*value, terms, budget)?;
+            if normal != std::mem::replace(value, normal) && self.redexes_persist {
+                return Ok(None);
+            }
+        }
+        Ok(Some(values))
+    }
+
+    fn irreducible(&self, terms: Vec<TermId>) -> Irreducible {
+        Irreducible { terms, repeats: self.repeats.clone() }
+    }
+}
+
+/// Adds `new` unless a member subsumes it, drops the members that it subsumes, and says whether it was added.
+pub fn keep_most_general<T>(
+    members: &mut Vec<T>,
+    new: T,
+    mut subsumes: impl FnMut(&T, &T) -> Result<bool, Unknown>,
+) -> Result<bool, Unknown> {
+    // The latest members are the most alike.
+    for member in members.iter().rev() {
+        if subsumes(member, &new)? {
+            return Ok(false);
+        }
+    }
+    for member in std::mem::take(members) {
+        if !subsumes(&new, &member)? {
+            members.push(member);
+        }
+    }
+    members.push(new);
+    Ok(true)
+}
+
+/// Renames the variables of `row`, which starts with the values of `variables`. One that is the whole
+/// value of a variable of its sort gets that one's name, and the others are numbered from `fresh`.
+fn tidy(variables: &[TermId], row: &mut [TermId], mut fresh: Fresh, terms: &mut Terms) {
+    let mut names: FxHashMap<TermId, TermId> = FxHashMap::default();
+    for (&variable, &value) in variables.iter().zip(&*row) {
+        if terms.as_variable(value).is_some() && terms.sort(value) == terms.sort(variable) {
+            names.entry(value).or_insert(variable);
+        }
+    }
+    for variable in terms.variables(row) {
+        names.entry(variable).or_insert_with(|| fresh.variable(terms.sort(variable), terms));
+    }
+    for term in row {
+        *term = terms.replace(*term, |_, part| names.get(&part).copied());
+    }
+}
