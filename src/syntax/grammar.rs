@@ -1,0 +1,135 @@
+//! Runs the grammar of rule files, and words its errors.
+
+use std::sync::Arc;
+
+use pest::Parser;
+use pest::error::{ErrorVariant, InputLocation};
+
+use super::{Diagnostic, Source, Span};
+
+/// The largest rule file, in bytes. Positions in terms are 32 bits wide.
+const MAX_SIZE: usize = 1 << 30;
+/// How deep `[` may nest: only there does the grammar recurse.
+const MAX_BRACKETS: usize = 64;
+
+#[rustfmt::skip]
+const STATEMENTS: [&str; 25] = [
+    "use", "theory", "view", "combination", "sort", "subsort", "op", "const", "var", "define", "datatype", "cost",
+    "rule", "eq", "step", "complete", "oracle", "check", "prove", "reduce", "simplify", "search", "variants", "unify",
+    "completion",
+];
+
+#[derive(pest_derive::Parser)]
+#[grammar = "syntax/rules.pest"]
+struct Grammar;
+
+pub type Pair<'a> = pest::iterators::Pair<'a, Rule>;
+
+pub fn parse(rule: Rule, source: &Arc<Source>) -> Result<Pair<'_>, Diagnostic> {
+    if source.text.len() > MAX_SIZE {
+        return Err(Diagnostic::new(format!("`{}` is larger than the limit of 1 GiB", source.name)));
+    }
+    check_brackets(source)?;
+    let error = match Grammar::parse(rule, &source.text) {
+        Ok(mut pairs) => return Ok(pairs.next().expect("the rule that was asked for")),
+        Err(error) => error,
+    };
+    let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
+    Err(match error.variant {
+        ErrorVariant::ParsingError { positives, .. } => unexpected(source, at, &positives),
+        ErrorVariant::CustomError { message } => Diagnostic::at(Span::new(source, at, at), message),
+    })
+}
+
+fn check_brackets(source: &Arc<Source>) -> Result<(), Diagnostic> {
+    let (mut depth, mut skipping_to) = (0, None);
+    for (at, byte) in source.text.bytes().enumerate() {
+        match (skipping_to, byte) {
+            (Some(end), _) if byte == end || byte == b'\n' => skipping_to = None,
+            (None, b'#') => skipping_to = Some(b'\n'),
+            (None, b'"' | b'`') => skipping_to = Some(byte),
+            (None, b']') => depth -= usize::from(depth > 0),
+            (None, b'[') if depth == MAX_BRACKETS => {
+                let message = format!("sorts are nested deeper than the limit of {MAX_BRACKETS}");
+                return Err(Diagnostic::at(Span::new(source, at, at + 1), message));
+            }
+            (None, b'[') => depth += 1,
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+fn unexpected(source: &Arc<Source>, at: usize, positives: &[Rule]) -> Diagnostic {
+    let rest = &source.text[at..];
+    let word = rest.split(|letter: char| !letter.is_alphanumeric() && letter != '_').next().unwrap_or_default();
+    let token = if word.is_empty() { &rest[..rest.chars().next().map_or(0, char::len_utf8)] } else { word };
+    let mut wanted: Vec<String> = Vec::new();
+    for description in positives.iter().filter_map(|&rule| describe(rule)) {
+        if !wanted.contains(&description) {
+            wanted.push(description);
+        }
+    }
+    let wanted = match wanted.split_last() {
+        Some((last, [])) => last.clone(),
+        Some((last, others)) => format!("{} or {last}", others.join(", ")),
+        None => "something else".into(),
+    };
+    if token.is_empty() {
+        let end = source.text.trim_end().len();
+        return Diagnostic::at(Span::new(source, end, end), format!("expected {wanted}, but the text ends here"));
+    }
+    let shown: String = token.chars().take(40).collect();
+    let shown = if shown.contains(char::is_control) { shown.escape_debug().to_string() } else { shown };
+    let error = Diagnostic::at(Span::new(source, at, at + token.len()), format!("expected {wanted}, found `{shown}`"));
+    let (at_top, in_block) = (positives.contains(&Rule::statement), positives.contains(&Rule::member));
+    match token {
+        _ if in_block && STATEMENTS.contains(&token) => {
+            error.with_help(format!("`{token}` belongs at the top level; is a `}}` missing?"))
+        }
+        ";" | "." => error.with_help("statements need no terminator"),
+        "-" => error.with_help("only the names of rules and queries may hold a hyphen"),
+        "=" if source.text[..at].ends_with('=') => error.with_help("equality is written `=`"),
+        "&" | "|" | "!" | "∧" | "∨" | "¬" => error.with_help("the connectives are `and`, `or` and `not`"),
+        "“" | "”" | "'" => error.with_help("a path stands between plain double quotes"),
+        _ if at_top || in_block => {
+            error.suggesting(token, STATEMENTS.into_iter().chain(["expect", "when", "then", "otherwise", "assuming"]))
+        }
+        _ => error,
+    }
+}
+
+/// What a message calls the rule; nothing, for one that is never what was forgotten.
+fn describe(rule: Rule) -> Option<String> {
+    use Rule::*;
+    let description = match rule {
+        statement | file => "a statement",
+        member => "a declaration",
+        expression | lone_term | prefix => "a term",
+        infix => "an operator",
+        reference | references | field | lone_sort => "a sort or theory",
+        name | label | parameter | constructor | mapping => "a name",
+        number | bound => "a number",
+        attribute => "an attribute",
+        path => "a path",
+        infinite => "`infinite(…)`",
+        triggers => "`on`",
+        conditions => "`when`",
+        conclusion => "`then`",
+        expectation => "`expect`",
+        colon => "`:`",
+        comma => "`,`",
+        equals => "`=`",
+        below => "`<`",
+        arrow => "`->`",
+        steps_to => "`~>`",
+        reaches => "`~>*`",
+        open_brace | block => "`{`",
+        close_brace => "`}`",
+        close_round => "`)`",
+        close_square => "`]`",
+        kw_as | kw_guess | kw_assuming | kw_convex => return None,
+        _ => return format!("{rule:?}").strip_prefix("kw_").map(|word| format!("`{word}`")),
+    };
+    Some(description.into())
+}
