@@ -87,6 +87,7 @@ impl Play {
             if !self.theories.insert(theory) {
                 continue;
             }
+            self.waiting.extend(theories.theory(theory).within);
             // An oracle's theory is read in the light of those that it uses.
             if theories.theory(theory).oracle.is_some() {
                 self.waiting.extend(

@@ -51,7 +51,10 @@ pub enum Statement {
     Rule(Rule),
     /// With the sorts that must be infinite.
     Complete(Span, Vec<Reference>),
-    Oracle { name: Word, convex: bool },
+    Oracle {
+        name: Word,
+        convex: bool,
+    },
     Query(Query),
 }
 

@@ -7,6 +7,8 @@ use super::Span;
 /// How many characters of a long line are shown on each side of the fault.
 const CONTEXT: usize = 70;
 
+pub type Result<T> = std::result::Result<T, Diagnostic>;
+
 /// What is wrong with an input, where, and what to do about it.
 #[derive(Clone, Debug)]
 pub struct Diagnostic {

@@ -15,10 +15,17 @@ pub struct Terms {
 
 /// Something begun and not yet finished.
 enum Open {
-    Operator { head: Head, level: Level, arity: usize },
+    Operator {
+        head: Head,
+        level: Level,
+        arity: usize,
+    },
     Group,
     /// With the number of operands that were there before its arguments.
-    Call { head: Head, base: usize },
+    Call {
+        head: Head,
+        base: usize,
+    },
     If,
     Then,
 }

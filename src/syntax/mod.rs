@@ -1,13 +1,21 @@
 //! Grammars, source positions and printing.
 
+pub mod ast;
 mod diagnostic;
 mod encoding;
+mod expression;
+mod grammar;
 mod precedence;
 mod print;
 pub mod sexp;
 pub mod smtlib_print;
 mod source;
+mod statement;
+mod token;
+pub mod tree;
 
-pub use diagnostic::Diagnostic;
+pub use diagnostic::{Diagnostic, Result};
 pub use print::{show, show_name, show_sort};
 pub use source::{Source, Span};
+pub use statement::{parse_file, parse_reference, parse_term};
+pub use token::MAX_DIGITS;

@@ -44,6 +44,14 @@ impl Source {
             .map_err(|error| Diagnostic::new(format!("cannot read `{}`: {error}", path.display())))?;
         Source::decode(path.display().to_string(), bytes, comment)
     }
+
+    /// Reads a rule file that another names. A device or a pipe could keep the reader waiting for ever.
+    pub fn read_import(path: &Path) -> Result<Arc<Source>, Diagnostic> {
+        if path.exists() && !path.is_file() {
+            return Err(Diagnostic::new(format!("`{}` is not a regular file", path.display())));
+        }
+        Source::read(path, '#')
+    }
 }
 
 /// A range of bytes in a source.

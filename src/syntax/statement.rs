@@ -108,8 +108,10 @@ impl<'a> Reader<'a> {
     }
 
     fn fields(&mut self, pair: &Pair<'a>) -> Vec<Field> {
-        let field =
-            |pair: Pair<'a>| Field { name: self.words(&pair).pop(), sort: self.reference(&part(&pair, Rule::reference)) };
+        let field = |pair: Pair<'a>| Field {
+            name: self.words(&pair).pop(),
+            sort: self.reference(&part(&pair, Rule::reference)),
+        };
         parts(pair, Rule::fields).flat_map(|list| parts(&list, Rule::field)).map(field).collect()
     }
 

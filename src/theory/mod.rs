@@ -1,13 +1,15 @@
 //! From syntax to checked theories: imports, parameters, views, sorts and rules.
 
 mod combination;
-mod loader;
+mod load;
+mod method;
 mod module;
 mod query;
 mod rule;
+pub mod shipped;
 
 pub use combination::{Combination, Conclusion, MetaRule, MetaVariable, Premise};
-pub use loader::{Argument, Constructor, Datatype, Loader, ScopeMark};
+pub use load::{Argument, Constructor, Datatype, Loader, ScopeMark};
 pub use module::{Completeness, Module, OracleUse, Theories, Theory};
 pub use query::{Arrow, Expectation, Query, QueryKind, Search};
 pub use rule::{Body, Condition, Rule, RuleId, Trigger, Variable};

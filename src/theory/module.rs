@@ -36,6 +36,8 @@ pub struct Theory {
     pub span: Option<Span>,
     /// The theories that it imports directly.
     pub uses: Vec<TheoryId>,
+    /// For the implicit theory of a datatype or an operator: the theory that declares that.
+    pub within: Option<TheoryId>,
     pub rules: Vec<RuleId>,
     pub oracle: Option<OracleUse>,
     pub completeness: Completeness,
@@ -48,6 +50,7 @@ impl Theory {
             name,
             span: None,
             uses: Vec::new(),
+            within: None,
             rules: Vec::new(),
             oracle: None,
             completeness: Completeness::Unclaimed,

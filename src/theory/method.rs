@@ -1,0 +1,278 @@
+//! Loads combination methods, and refuses a rule that concludes what no oracle has certified.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::load::identity;
+use super::shipped::{RULES, Shipped};
+use super::{Combination, Conclusion, MetaRule, MetaVariable, Premise};
+use crate::syntax::ast::{self, Block, Import, Statement};
+use crate::syntax::tree::{NodeId, Tree};
+use crate::syntax::{Diagnostic, Result, Source, parse_file};
+use crate::term::Name;
+
+/// How deep the imports of combination files may nest.
+const MAX_IMPORTS: usize = 100;
+
+const THEORY: &str = "Theory";
+const TERM: &str = "Term";
+const EQUALITIES: &str = "Equalities";
+const META_SORTS: [&str; 3] = [THEORY, TERM, EQUALITIES];
+
+const PREMISES: [&str; 5] =
+    ["shared(T, x)", "convex(T)", "entails(T, x = y)", "entails_one_of(T, D)", "same_value(T, x, y)"];
+
+impl Combination {
+    /// The method of `rules/` with this name, else the file at this path relative to `directory`.
+    pub fn load(name: &str, directory: &Path) -> Result<Combination> {
+        match shipped(name) {
+            Some(file) => Importer::default().shipped(file),
+            None => Importer::default().path(name, Some(directory)),
+        }
+    }
+
+    /// The last method that a text defines.
+    pub fn from_source(source: &Arc<Source>, directory: &Path) -> Result<Combination> {
+        Importer::default().source(source, Some(directory))
+    }
+
+    pub(super) fn from_block(block: &Block, earlier: &[Combination], directory: &Path) -> Result<Combination> {
+        Importer::default().block(block, Vec::new(), earlier, Some(directory))
+    }
+}
+
+fn shipped(name: &str) -> Option<&'static Shipped> {
+    RULES.iter().find(|file| file.stem == name || file.names_after(&["combination"]).any(|known| known == name))
+}
+
+/// Follows imports. A shipped file has no directory, and so imports only its like.
+#[derive(Default)]
+struct Importer {
+    /// The files met so far, with the method of each that has been read to its end.
+    files: Vec<(PathBuf, Option<Combination>)>,
+}
+
+impl Importer {
+    fn file(
+        &mut self,
+        key: PathBuf,
+        directory: Option<&Path>,
+        read: impl FnOnce() -> Result<Arc<Source>>,
+    ) -> Result<Combination> {
+        if let Some((_, known)) = self.files.iter().find(|(known, _)| *known == key) {
+            return known.clone().ok_or_else(|| Diagnostic::new("this import closes a cycle of files"));
+        }
+        if self.files.len() == MAX_IMPORTS {
+            return Err(Diagnostic::new(format!("this method imports more files than the limit of {MAX_IMPORTS}")));
+        }
+        let position = self.files.len();
+        self.files.push((key, None));
+        let method = self.source(&read()?, directory)?;
+        Ok(self.files[position].1.insert(method).clone())
+    }
+
+    fn shipped(&mut self, file: &Shipped) -> Result<Combination> {
+        self.file(file.path.into(), None, || Ok(file.source()))
+    }
+
+    fn path(&mut self, name: &str, directory: Option<&Path>) -> Result<Combination> {
+        if let Some(path) = directory.map(|directory| directory.join(name)).filter(|path| path.exists()) {
+            return self.file(identity(&path), path.parent(), || Source::read_import(&path));
+        }
+        let stem = name.strip_prefix("rules/").unwrap_or(name).strip_suffix(".rules");
+        match RULES.iter().find(|file| Some(file.stem) == stem) {
+            Some(file) => self.shipped(file),
+            None => Err(no_method(name)),
+        }
+    }
+
+    fn import(&mut self, import: &Import, earlier: &[Combination], directory: Option<&Path>) -> Result<Combination> {
+        match import {
+            Import::Path(path) => self.path(&path.text, directory).map_err(|error| error.or_at(&path.span)),
+            Import::Named(ast::Reference { name, .. }) => {
+                match (earlier.iter().rfind(|known| known.name == name.text), shipped(&name.text)) {
+                    (Some(known), _) => Ok(known.clone()),
+                    (None, Some(file)) => self.shipped(file),
+                    (None, None) => Err(no_method(&name.text)),
+                }
+                .map_err(|error| error.or_at(&name.span))
+            }
+        }
+    }
+
+    fn source(&mut self, source: &Arc<Source>, directory: Option<&Path>) -> Result<Combination> {
+        let (mut methods, mut imported) = (Vec::new(), Vec::new());
+        for statement in parse_file(source)? {
+            match statement {
+                Statement::Combination(block) => {
+                    methods.push(self.block(&block, imported.clone(), &methods, directory)?)
+                }
+                Statement::Use(Import::Named(theory)) if super::shipped::theory_file(&theory.name.text).is_some() => {}
+                Statement::Use(import) => {
+                    methods.push(self.import(&import, &methods, directory)?);
+                    imported.extend(methods[methods.len() - 1].rules.clone());
+                }
+                _ => {}
+            }
+        }
+        methods.pop().ok_or_else(|| Diagnostic::new(format!("`{}` defines no `combination`", source.name)))
+    }
+
+    fn block(
+        &mut self,
+        block: &Block,
+        mut rules: Vec<MetaRule>,
+        earlier: &[Combination],
+        directory: Option<&Path>,
+    ) -> Result<Combination> {
+        let mut sorts: Vec<(Name, &'static str)> = Vec::new();
+        for statement in &block.body {
+            match statement {
+                Statement::Use(import) => rules.extend(self.import(import, earlier, directory)?.rules),
+                Statement::Variables(names, sort) => {
+                    let sort = meta_sort(sort)?;
+                    sorts.extend(names.iter().map(|name| (name.text.clone(), sort)));
+                }
+                Statement::Rule(rule) => {
+                    rules.push(Lowering { tree: &rule.tree, sorts: &sorts, variables: Vec::new() }.rule(rule)?)
+                }
+                _ => {
+                    return Err(Diagnostic::at(
+                        block.name.span.clone(),
+                        "a combination holds only `use`, `var` and `rule`",
+                    ));
+                }
+            }
+            // A rule that came by two routes runs once.
+            let mut seen = Vec::new();
+            rules.retain(|rule| {
+                let key = (rule.name.clone(), rule.premises.clone(), rule.conclusion);
+                !seen.contains(&key) && {
+                    seen.push(key);
+                    true
+                }
+            });
+        }
+        Ok(Combination { name: block.name.text.clone(), rules })
+    }
+}
+
+fn no_method(name: &str) -> Diagnostic {
+    let stems: Vec<&str> = RULES.iter().map(|file| file.stem).collect();
+    let names = RULES.iter().flat_map(|file| file.names_after(&["combination"]));
+    Diagnostic::new(format!("there is no combination method or file `{name}`"))
+        .with_help(format!("the standard methods are {}", stems.join(", ")))
+        .suggesting(name, stems.into_iter().chain(names))
+}
+
+fn meta_sort(written: &ast::Reference) -> Result<&'static str> {
+    META_SORTS.into_iter().find(|&sort| written.is_plain() && sort == &*written.name.text).ok_or_else(|| {
+        Diagnostic::at(written.span.clone(), "the sorts of a combination are `Theory`, `Term` and `Equalities`")
+            .suggesting(&written.name.text, META_SORTS)
+    })
+}
+
+/// Checks one rule.
+struct Lowering<'a> {
+    tree: &'a Tree,
+    sorts: &'a [(Name, &'static str)],
+    variables: Vec<Name>,
+}
+
+impl Lowering<'_> {
+    fn rule(mut self, written: &ast::Rule) -> Result<MetaRule> {
+        let ast::Body::Axiom(node) = written.body else {
+            return Err(Diagnostic::at(written.span.clone(), "a combination holds no `eq` or `step`"));
+        };
+        let mut premises = Vec::new();
+        let mut pending: Vec<NodeId> = written.triggers.iter().chain(&written.conditions).rev().copied().collect();
+        while let Some(node) = pending.pop() {
+            match self.tree.as_call(node) {
+                Some(("and", parts)) => pending.extend(parts.iter().rev()),
+                _ => premises.push(self.premise(node)?),
+            }
+        }
+        let bound = self.variables.len();
+        let conclusion = self.conclusion(node, &premises)?;
+        if let Some(stray) = self.variables.get(bound) {
+            return Err(self.tree.error(node, format!("no premise binds the variable `{stray}`")));
+        }
+        Ok(MetaRule { name: written.name.clone(), variables: self.variables, premises, conclusion })
+    }
+
+    fn premise(&mut self, node: NodeId) -> Result<Premise> {
+        Ok(match self.tree.as_call(node) {
+            Some(("shared", &[theory, term])) => {
+                Premise::Shared { theory: self.variable(theory, THEORY)?, term: self.variable(term, TERM)? }
+            }
+            Some(("convex", &[theory])) => Premise::Convex { theory: self.variable(theory, THEORY)?, holds: true },
+            Some(("not", &[denied])) => match self.tree.as_call(denied) {
+                Some(("convex", &[theory])) => Premise::Convex { theory: self.variable(theory, THEORY)?, holds: false },
+                _ => return Err(self.tree.error(node, "only `convex` may be negated")),
+            },
+            Some(("entails", &[theory, equality])) => {
+                let (theory, (left, right)) = (self.variable(theory, THEORY)?, self.equality(equality)?);
+                Premise::Entails { theory, left, right }
+            }
+            Some(("entails_one_of", &[theory, equalities])) => Premise::EntailsOneOf {
+                theory: self.variable(theory, THEORY)?,
+                equalities: self.variable(equalities, EQUALITIES)?,
+            },
+            Some(("same_value", &[theory, left, right])) => Premise::SameValue {
+                theory: self.variable(theory, THEORY)?,
+                left: self.variable(left, TERM)?,
+                right: self.variable(right, TERM)?,
+            },
+            other => {
+                let names = PREMISES.iter().filter_map(|form| form.split('(').next());
+                let error = self.tree.error(node, "this is not a question that a combination can ask");
+                let error = error.with_help(format!("the questions are `{}`", PREMISES.join("`, `")));
+                return Err(error.suggesting(other.map_or("", |call| call.0), names));
+            }
+        })
+    }
+
+    fn conclusion(&mut self, node: NodeId, premises: &[Premise]) -> Result<Conclusion> {
+        let conclusion = match self.tree.as_call(node) {
+            Some(("guess", &[guessed])) => return self.equality(guessed).map(|(x, y)| Conclusion::Guess(x, y)),
+            Some(("=", _)) => self.equality(node).map(|(x, y)| Some(Conclusion::Equal(x, y)))?,
+            Some((name, [])) if self.sort_of(name).is_some() => {
+                Some(Conclusion::OneOf(self.variable(node, EQUALITIES)?))
+            }
+            _ => None,
+        };
+        let certifies = |premise: &Premise| match (*premise, conclusion) {
+            (Premise::Entails { left, right, .. }, Some(Conclusion::Equal(x, y))) => {
+                (left, right) == (x, y) || (left, right) == (y, x)
+            }
+            (Premise::EntailsOneOf { equalities, .. }, Some(Conclusion::OneOf(concluded))) => equalities == concluded,
+            _ => false,
+        };
+        conclusion.filter(|_| premises.iter().any(certifies)).ok_or_else(|| {
+            self.tree.error(node, "no oracle has certified this conclusion").with_help(
+                "conclude `x = y` from `entails(T, x = y)`, `D` from `entails_one_of(T, D)`, or else `guess x = y`",
+            )
+        })
+    }
+
+    fn equality(&mut self, node: NodeId) -> Result<(MetaVariable, MetaVariable)> {
+        match self.tree.as_call(node) {
+            Some(("=", &[left, right])) => Ok((self.variable(left, TERM)?, self.variable(right, TERM)?)),
+            _ => Err(self.tree.error(node, "expected an equality between two variables of sort Term")),
+        }
+    }
+
+    fn sort_of(&self, name: &str) -> Option<&'static str> {
+        self.sorts.iter().rfind(|(known, _)| **known == *name).map(|&(_, sort)| sort)
+    }
+
+    fn variable(&mut self, node: NodeId, due: &str) -> Result<MetaVariable> {
+        let Some(name) = self.tree.as_name(node).filter(|name| self.sort_of(name) == Some(due)) else {
+            return Err(self.tree.error(node, format!("expected a variable of sort {due}")));
+        };
+        Ok(self.variables.iter().position(|known| known == name).unwrap_or_else(|| {
+            self.variables.push(name.clone());
+            self.variables.len() - 1
+        }))
+    }
+}
