@@ -1,7 +1,11 @@
 //! Matching of shared terms modulo axioms.
 
+use super::Rewriter;
+use super::compile::Definitions;
+use super::heap::{Imported, Node, Nodes};
+use super::machine::Context;
 use crate::kernel::{Budget, Unknown};
-use crate::term::{TermId, Terms};
+use crate::term::{Args, OpId, TermId, Terms};
 
 /// One way to match.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,20 +20,58 @@ pub struct Match {
 
 /// The matches of patterns modulo `assoc`, `comm` and `id`, found one at a time.
 /// Variables of a subject behave as constants.
-pub struct Matches {}
+pub struct Matches {
+    rewriter: Rewriter,
+    variables: Vec<TermId>,
+    /// The operator of the first pattern.
+    op: Option<OpId>,
+}
 
 impl Matches {
     /// Matches each pattern with its subject, under one substitution.
-    pub fn new(_terms: &Terms, _pairs: &[(TermId, TermId)]) -> Matches {
-        Matches {}
+    pub fn new(terms: &Terms, pairs: &[(TermId, TermId)]) -> Matches {
+        Matches::start(terms, pairs, false)
     }
 
     /// Lets a pattern whose operator is `assoc` match a part of the subject's arguments.
-    pub fn with_extension(_terms: &Terms, _pattern: TermId, _subject: TermId) -> Matches {
-        Matches {}
+    pub fn with_extension(terms: &Terms, pattern: TermId, subject: TermId) -> Matches {
+        Matches::start(terms, &[(pattern, subject)], true)
     }
 
-    pub fn next(&mut self, _terms: &mut Terms, _budget: &Budget) -> Result<Option<Match>, Unknown> {
-        Err(Unknown::Incomplete("there is no matching yet".into()))
+    fn start(terms: &Terms, pairs: &[(TermId, TermId)], extend: bool) -> Matches {
+        let component = |term| terms.signature.component(terms.sort(term));
+        let patterns: Vec<TermId> = pairs.iter().map(|&(pattern, _)| pattern).collect();
+        let mut rewriter = Rewriter::compile(terms, &Definitions::default(), true);
+        let (entry, variables) = rewriter.compiler(terms).matcher(&patterns, extend);
+        if pairs.iter().all(|&(pattern, subject)| component(pattern) == component(subject)) {
+            let (machine, mut known) = (&mut rewriter.machine, Imported::default());
+            let subjects: Nodes = pairs.iter().map(|&(_, term)| machine.heap.import(terms, term, &mut known)).collect();
+            machine.start(&rewriter.code, entry, &subjects);
+        }
+        Matches { rewriter, variables, op: patterns.first().map(|&pattern| terms.op(pattern)) }
+    }
+
+    pub fn next(&mut self, terms: &mut Terms, budget: &Budget) -> Result<Option<Match>, Unknown> {
+        let Rewriter { code, machine } = &mut self.rewriter;
+        machine.results.clear();
+        if !machine.resume(&mut Context { code, world: terms, budget })? {
+            return Ok(None);
+        }
+        let (values, left_over) = machine.results.split_at(self.variables.len());
+        let mut bindings = Vec::new();
+        for (&variable, &value) in self.variables.iter().zip(values) {
+            let index = terms.as_variable(variable).unwrap_or_default();
+            bindings.resize(bindings.len().max(index + 1), None);
+            bindings[index] = Some(machine.heap.export(terms, value));
+        }
+        let mut joined = left_over.iter().rev().map(|&sequence: &Node| {
+            let args: Args = machine.heap.args(sequence).iter().map(|&arg| machine.heap.export(terms, arg)).collect();
+            self.op.filter(|_| !args.is_empty()).map(|op| terms.make(op, &args))
+        });
+        let (after, before) = (joined.next().flatten(), joined.next().flatten());
+        Ok(Some(Match { bindings, before, after }))
     }
 }
+
+#[cfg(test)]
+mod tests;

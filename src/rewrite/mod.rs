@@ -1,7 +1,11 @@
 //! Normal forms, matching and unification modulo axioms, narrowing and state search.
 
+mod code;
+mod compile;
 mod completion;
 mod extension;
+mod heap;
+mod machine;
 mod matches;
 mod narrow;
 mod rewriter;

@@ -1,25 +1,69 @@
-//! Normal forms of shared terms.
+//! Equations compiled together with the machine that runs them.
 
+use super::code::Code;
+use super::compile::{Clause, Compiler, Definitions, definitions};
+use super::heap::{Heap, Node};
+use super::machine::{Context, Machine, World};
 use crate::kernel::{Budget, Unknown};
 use crate::term::{TermId, Terms};
 use crate::theory::Rule;
 
-/// Equations, compiled once to normalize many terms.
-pub struct Rewriter {}
+/// Equations, compiled once to normalize many terms. Sorts and operators with axioms must be declared before.
+pub struct Rewriter {
+    pub(super) code: Code,
+    pub(super) machine: Machine,
+}
 
 impl Rewriter {
     /// Compiles the equations among `rules`.
-    pub fn new<'a>(_terms: &Terms, _rules: impl IntoIterator<Item = &'a Rule>) -> Rewriter {
-        Rewriter {}
+    pub fn new<'a>(terms: &Terms, rules: impl IntoIterator<Item = &'a Rule>) -> Rewriter {
+        Rewriter::compile(terms, &definitions(terms, rules.into_iter().filter_map(Clause::equation)), true)
     }
 
     /// Compiles equations without conditions, each a left and a right side.
-    pub fn from_pairs(_terms: &Terms, _pairs: &[(TermId, TermId)]) -> Rewriter {
-        Rewriter {}
+    pub fn from_pairs(terms: &Terms, pairs: &[(TermId, TermId)]) -> Rewriter {
+        Rewriter::compile(
+            terms,
+            &definitions(terms, pairs.iter().map(|&(left, right)| Clause::plain(left, right))),
+            true,
+        )
+    }
+
+    /// `shared` must hold if any term is to have an operator with axioms.
+    pub(super) fn compile(terms: &Terms, definitions: &Definitions, shared: bool) -> Rewriter {
+        let machine = Machine::new(Heap::new(terms, shared, definitions.keys().copied().collect()));
+        let mut rewriter = Rewriter { code: Code::default(), machine };
+        rewriter.compiler(terms).functions(definitions);
+        rewriter
+    }
+
+    pub(super) fn compiler<'a>(&'a mut self, terms: &'a Terms) -> Compiler<'a> {
+        Compiler::new(terms, &mut self.code, &mut self.machine)
     }
 
     /// The normal form of `term`, whose variables behave as constants.
-    pub fn normalize(&mut self, _terms: &mut Terms, _term: TermId, _budget: &Budget) -> Result<TermId, Unknown> {
-        Err(Unknown::Incomplete("there is no rewriting yet".into()))
+    pub fn normalize(&mut self, terms: &mut Terms, term: TermId, budget: &Budget) -> Result<TermId, Unknown> {
+        self.normalize_in(terms, term, budget)
+    }
+
+    pub(super) fn normalize_in(
+        &mut self,
+        world: &mut dyn World,
+        term: TermId,
+        budget: &Budget,
+    ) -> Result<TermId, Unknown> {
+        let node = self.evaluate(world, term, budget)?;
+        Ok(self.machine.heap.export(world.terms(), node))
+    }
+
+    /// The node of the normal form. It is good until the machine runs again.
+    pub(super) fn evaluate(&mut self, world: &mut dyn World, term: TermId, budget: &Budget) -> Result<Node, Unknown> {
+        let (size, constants) = (self.code.size(), self.machine.constants.len());
+        let entry = self.compiler(world.terms()).query(term);
+        self.machine.reset_steps();
+        let result = self.machine.call(&mut Context { code: &self.code, world, budget }, entry, &[]);
+        self.code.truncate(size);
+        self.machine.constants.truncate(constants);
+        result
     }
 }

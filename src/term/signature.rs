@@ -113,6 +113,18 @@ impl Signature {
         common.reduce(|best, sort| if self.is_subsort(sort, best) { sort } else { best })
     }
 
+    /// The sort of an application: the least, or the widest of the operator's if no rank accepts the arguments.
+    pub fn result_sort(&self, op: OpId, args: &[SortId]) -> SortId {
+        match &self.op(op).ranks[..] {
+            [] if op == OpId::ITE => self.join(args[1], args[2]).unwrap_or(args[1]),
+            [] => SortId::BOOL,
+            ranks => {
+                let widest = || ranks.iter().fold(ranks[0].result, |a, b| self.join(a, b.result).unwrap_or(a));
+                self.least_sort(op, args).unwrap_or_else(widest)
+            }
+        }
+    }
+
     /// The least result sort of `op` on arguments of these sorts, if one of its ranks accepts them.
     /// An `assoc` operator takes two or more, grouped to the left.
     pub fn least_sort(&self, op: OpId, args: &[SortId]) -> Option<SortId> {

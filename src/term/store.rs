@@ -150,6 +150,12 @@ impl Terms {
         self.leaf(OpId::VARIABLE, sort, index)
     }
 
+    /// The variable, if it has been made.
+    pub fn find_variable(&self, index: usize, sort: SortId) -> Option<TermId> {
+        let entry = Entry { op: OpId::VARIABLE, sort, payload: index as u32, arity: 0 };
+        self.find_leaf(hash_of(&entry, &[]), &entry)
+    }
+
     pub fn element(&mut self, index: usize, sort: SortId) -> TermId {
         self.leaf(OpId::ELEMENT, sort, index)
     }
@@ -211,20 +217,11 @@ impl Terms {
     }
 
     fn result_sort(&self, op: OpId, args: &[TermId]) -> SortId {
-        match &self.signature.op(op).ranks[..] {
-            [] if op == OpId::ITE => {
-                let (then, otherwise) = (self.sort(args[1]), self.sort(args[2]));
-                self.signature.join(then, otherwise).unwrap_or(then)
-            }
-            [] => SortId::BOOL,
-            [only] => only.result,
-            ranks => {
-                let sorts: SmallVec<[SortId; 4]> = args.iter().map(|&arg| self.sort(arg)).collect();
-                let widest =
-                    || ranks.iter().fold(ranks[0].result, |a, b| self.signature.join(a, b.result).unwrap_or(a));
-                self.signature.least_sort(op, &sorts).unwrap_or_else(widest)
-            }
+        if let [only] = &self.signature.op(op).ranks[..] {
+            return only.result;
         }
+        let sorts: SmallVec<[SortId; 4]> = args.iter().map(|&arg| self.sort(arg)).collect();
+        self.signature.result_sort(op, &sorts)
     }
 
     pub fn mark(&self) -> Mark {

@@ -47,6 +47,16 @@ pub enum Condition {
     },
 }
 
+impl Condition {
+    pub fn terms(&self) -> Vec<TermId> {
+        match *self {
+            Condition::Formula(term) | Condition::Entails(_, term) | Condition::Value { term, .. } => vec![term],
+            Condition::Match { pattern, subject } => vec![pattern, subject],
+            Condition::Custom { ref args, .. } => args.clone(),
+        }
+    }
+}
+
 /// What a rule says.
 #[derive(Clone, Copy, Debug)]
 pub enum Body {
@@ -85,15 +95,7 @@ impl Rule {
     /// Every term of the triggers, the conditions and the body.
     pub fn terms(&self) -> Vec<TermId> {
         let mut terms: Vec<TermId> = self.trigger_terms().collect();
-        for condition in &self.conditions {
-            match condition {
-                Condition::Formula(term) | Condition::Entails(_, term) | Condition::Value { term, .. } => {
-                    terms.push(*term)
-                }
-                Condition::Match { pattern, subject } => terms.extend([pattern, subject]),
-                Condition::Custom { args, .. } => terms.extend(args),
-            }
-        }
+        terms.extend(self.conditions.iter().flat_map(Condition::terms));
         match self.body {
             Body::Axiom(formula) => terms.push(formula),
             Body::Equation { left, right, .. } | Body::Step { left, right } => terms.extend([left, right]),
