@@ -134,11 +134,16 @@ fn matching_finds_exactly_what_brute_force_finds() {
     let pattern_leaves = [&algebra.constants[..2], &algebra.variables, &algebra.variables].concat();
     // A variable of the subject is a constant, even if the pattern has it too.
     let subject_leaves = [&algebra.constants[..], &algebra.variables[1..2]].concat();
-    for _ in 0..6000 {
+    for _ in 0..4000 {
         let ops = [(); 2].map(|()| algebra.binary[rng.usize(..8)]);
         let sizes = (rng.usize(2..5), rng.usize(1..6));
         let pattern = algebra.random(&mut rng, ops, &pattern_leaves, sizes.0);
-        let subject = algebra.random(&mut rng, ops, &subject_leaves, sizes.1);
+        let subject = if rng.bool() {
+            algebra.random(&mut rng, ops, &subject_leaves, sizes.1)
+        } else {
+            let values = [rng.usize(1..3), 1, 1].map(|size| algebra.random(&mut rng, ops, &subject_leaves, size));
+            algebra.terms.substitute(pattern, &values)
+        };
         let extend = algebra.terms.head(pattern).axioms.assoc && rng.bool();
         let expected = algebra.brute_force(pattern, subject, extend);
         let found = algebra.matched(pattern, subject, extend);
