@@ -4,6 +4,7 @@
 mod api;
 mod kernel;
 mod oracle;
+mod proof;
 mod rewrite;
 mod smtlib;
 mod solve;
@@ -13,7 +14,7 @@ mod theory;
 
 pub use api::{
     Answer, Canceller, Context, Core, Error, Format, Function, Input, InputError, Limits, Literal, Module, Options,
-    Oracle, Report, Script, Sort, Term, View, Work,
+    Oracle, Report, Script, Sort, Term, Verification, View, Work,
 };
 pub use kernel::Unknown;
 pub use oracle::ExternalSolver;

@@ -22,6 +22,8 @@ pub struct Options {
     pub model: bool,
     /// The formulas and rules that a refutation needs.
     pub core: bool,
+    /// A proof of `unsat` or `valid`, which [`Module::verify`] replays.
+    pub proof: bool,
     /// The derivation.
     pub trace: bool,
     /// The work of each rule and oracle.
@@ -36,7 +38,7 @@ pub struct Options {
 
 impl Options {
     pub(super) fn configure(&self, config: Config) -> Config {
-        Config { trace: self.trace || self.dot, timing: self.stats, ..config }
+        Config { trace: self.trace || self.dot, timing: self.stats, proof: self.proof, ..config }
     }
 }
 

@@ -69,6 +69,8 @@ impl Run<'_> {
             }
             _ => {}
         }
+        report.proof =
+            self.found.refutation.as_ref().map(|found| super::proof::text(name, self.formulas, found, module, budget));
         if options.trace {
             report.trace = trace::render(self.found, &mut module.terms);
         }

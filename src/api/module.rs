@@ -141,6 +141,6 @@ impl Module {
 
     pub(super) fn config(&self) -> Config {
         let oracles = Arc::new(self.registry.clone());
-        Config { combination: self.combination().clone(), oracles, trace: false, timing: false }
+        Config { combination: self.combination().clone(), oracles, trace: false, timing: false, proof: false }
     }
 }

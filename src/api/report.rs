@@ -89,6 +89,8 @@ pub struct Report {
     pub stats: Vec<Work>,
     /// The e-graph and the tree of splits, in Graphviz's language.
     pub dot: Option<String>,
+    /// The text of a proof. Those of several reports, one after another, make a proof file too.
+    pub proof: Option<String>,
 }
 
 impl Report {
@@ -103,6 +105,7 @@ impl Report {
             trace: Vec::new(),
             stats: Vec::new(),
             dot: None,
+            proof: None,
         }
     }
 

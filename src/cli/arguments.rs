@@ -50,6 +50,20 @@ pub enum Command {
         #[command(flatten)]
         detail: Detail,
     },
+    /// Replay a proof that `run --proof` wrote, against its input
+    #[command(
+        after_help = "Example:\n  eqloom run --proof prices.proof prices.rules\n  eqloom verify prices.rules prices.proof"
+    )]
+    Verify {
+        /// The rule file, bundle or SMT-LIB script that was run
+        #[arg(value_hint = ValueHint::FilePath)]
+        file: PathBuf,
+        /// The proof
+        #[arg(value_hint = ValueHint::FilePath)]
+        proof: PathBuf,
+        #[command(flatten)]
+        setup: Setup,
+    },
     /// Type declarations and queries, and get answers at once
     Repl {
         /// Rule files or bundles to load first, and again at `:reload`
@@ -99,6 +113,9 @@ pub struct Detail {
     /// Print the formulas and rules that a refutation needs
     #[arg(long)]
     pub core: bool,
+    /// Write a proof of each `unsat` and `valid`, for `eqloom verify`
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub proof: Option<PathBuf>,
     /// Print the matches, instances and time of each rule and oracle
     #[arg(long)]
     pub stats: bool,

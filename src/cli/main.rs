@@ -6,6 +6,7 @@ mod output;
 mod repl;
 mod run;
 mod setup;
+mod verify;
 mod whole_file;
 
 use std::io::{self, Write};
@@ -41,6 +42,7 @@ fn execute(command: Command) -> Result<Status, Error> {
     match command {
         Command::Run { files, setup, detail, jobs } => run::files(&files, &setup, &detail, jobs.get()),
         Command::Smt { setup, detail } => run::server(&setup, &detail),
+        Command::Verify { file, proof, setup } => verify::run(&file, &proof, &setup),
         Command::Repl { files, setup } => repl::run(files, &setup),
         Command::Completions { shell } => {
             let mut script = Vec::new();

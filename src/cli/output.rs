@@ -15,13 +15,15 @@ pub struct Output {
     /// The input that the next reports are about.
     pub file: String,
     dot: Option<WholeFile>,
+    proof: Option<WholeFile>,
     status: Status,
 }
 
 impl Output {
     pub fn new(detail: &Detail) -> io::Result<Output> {
         let dot = detail.dot.as_deref().map(WholeFile::create).transpose()?;
-        Ok(Output { json: detail.json, file: STDIN.into(), dot, status: Status::Done })
+        let proof = detail.proof.as_deref().map(WholeFile::create).transpose()?;
+        Ok(Output { proof, json: detail.json, file: STDIN.into(), dot, status: Status::Done })
     }
 
     pub fn note(&mut self, status: Status) {
@@ -33,14 +35,16 @@ impl Output {
         if !report.passed() {
             self.note(Status::Failed);
         }
-        if let (Some(out), Some(drawing)) = (&mut self.dot, &report.dot) {
-            out.write_all(drawing.as_bytes())?;
+        for (file, text) in [(&mut self.dot, &report.dot), (&mut self.proof, &report.proof)] {
+            if let (Some(file), Some(text)) = (file, text) {
+                file.write_all(text.as_bytes())?;
+            }
         }
         Ok(if self.json { json::line(&self.file, report)? } else { report.to_string() } + "\n")
     }
 
     pub fn finish(self) -> io::Result<Status> {
-        self.dot.map(WholeFile::finish).transpose()?;
+        self.dot.into_iter().chain(self.proof).try_for_each(WholeFile::finish)?;
         Ok(self.status)
     }
 }

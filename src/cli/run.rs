@@ -69,9 +69,9 @@ impl Runner<'_> {
                 false => text.lines().skip(1).try_for_each(|detail| writeln!(reports, ";{detail}")),
             }
         };
-        let Options { model, core, trace, stats, dot, .. } = self.options;
+        let Options { model, core, trace, stats, dot, proof, .. } = self.options;
         let script = Script::new(&module, responses).with_remarks(remarks).with_options(&self.options);
-        let is_observed = json || model || core || trace || stats || dot;
+        let is_observed = json || model || core || trace || stats || dot || proof;
         let summary = run(if is_observed { script.with_observer(&mut observer) } else { script })?;
         if summary.errors > 0 {
             self.output.note(Status::BadInput);

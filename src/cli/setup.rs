@@ -35,6 +35,7 @@ impl Detail {
         let mut options = Options::default();
         (options.trace, options.model, options.core) = (self.trace, self.model, self.core);
         (options.stats, options.dot) = (self.stats, self.dot.is_some());
+        options.proof = self.proof.is_some();
         options
     }
 }

@@ -4,6 +4,7 @@ mod ac;
 mod acyclic;
 mod bits;
 mod black_box;
+mod certificate;
 mod completion;
 mod conjunction;
 mod equalities;
@@ -18,5 +19,6 @@ mod shostak;
 mod simplex;
 mod variants;
 
+pub use certificate::Certifier;
 pub use process::ExternalSolver;
 pub use registry::Registry;

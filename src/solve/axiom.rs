@@ -2,7 +2,7 @@
 
 use crate::kernel::{Atoms, Pattern, Program};
 use crate::term::{Args, Name, OpId, SortId, TermId, Terms, TheoryId};
-use crate::theory::{Body, Condition, Rule, Trigger};
+use crate::theory::{Body, Condition, Rule, RuleId, Trigger};
 
 /// One condition of an axiom.
 pub enum Premise {
@@ -20,6 +20,7 @@ pub enum Premise {
 
 /// "For all variables, the premises imply the conclusion", with the patterns that pick its instances.
 pub struct Axiom {
+    pub id: RuleId,
     pub name: Name,
     pub variables: Vec<Name>,
     /// The triggers. It is matched on a candidate model.
@@ -82,7 +83,7 @@ pub fn is_matchable(terms: &Terms, term: TermId) -> bool {
 
 impl Axiom {
     /// Fails with the reason why search cannot find the rule's instances.
-    pub fn new(rule: &Rule, terms: &mut Terms) -> Result<Axiom, &'static str> {
+    pub fn new(id: RuleId, rule: &Rule, terms: &mut Terms) -> Result<Axiom, &'static str> {
         let triggers = triggers_of(rule, terms);
         let roots: Args = triggers
             .iter()
@@ -123,6 +124,7 @@ impl Axiom {
             Condition::Match { .. } => Err("has a matching condition, which is only for rewriting"),
         };
         Ok(Axiom {
+            id,
             name: rule.name.clone(),
             variables: rule.variables.iter().map(|variable| variable.name.clone()).collect(),
             pattern,

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::egraph::{NodeId, Shape};
+use super::log::Ground;
 use super::prepare::common_equalities;
 use super::solver::{Facts, Solver};
 use crate::kernel::{Lemma, Lit, Unknown, Var, is_commutative};
@@ -41,20 +42,26 @@ impl Solver {
                         conjuncts.extend(self.terms.args(part).iter().rev().map(|&arg| (arg, positive)));
                     }
                 }
-                (OpId::DISTINCT, true) if unless.is_empty() && self.terms.args(part).len() > PAIRWISE_DISTINCT => {
+                (OpId::DISTINCT, true)
+                    if unless.is_empty() && self.terms.args(part).len() > PAIRWISE_DISTINCT && !self.is_logging() =>
+                {
                     conjuncts.extend(self.number_arguments(part).into_iter().map(|equality| (equality, true)));
                 }
                 (op, _) => {
                     if op == OpId::OR && unless.is_empty() {
-                        conjuncts.extend(
-                            common_equalities(&mut self.terms, part).into_iter().map(|equality| (equality, true)),
-                        );
+                        for equality in common_equalities(&mut self.terms, part) {
+                            self.log_common_equality(part, equality);
+                            conjuncts.push((equality, true));
+                        }
                     }
                     let mut clause = Lemma::from_slice(unless);
                     if op == OpId::AND || op == OpId::OR {
                         self.push_disjuncts((part, positive), &mut clause);
                     } else {
                         clause.push(self.literal(part).signed(positive));
+                    }
+                    if clause.len() > 1 {
+                        self.log_clause(Ground::Resolution, clause.iter().copied());
                     }
                     self.clauses.push_back(clause);
                 }
@@ -149,6 +156,7 @@ impl Solver {
             self.add_clause(&[lit, !disjunct]);
         }
         disjuncts.push(!lit);
+        self.log_clause(Ground::Resolution, disjuncts.iter().copied());
         self.clauses.push_back(disjuncts);
     }
 

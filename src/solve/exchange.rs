@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use super::OracleStats;
 use super::egraph::{NodeId, OracleSet, oracles_in};
+use super::log::Ground;
 use super::solver::{Solver, Stop};
 use crate::kernel::{Attachment, Host, Lit, Oracle, Unknown, Var};
 use crate::term::{OpId, SortId, SortKind, TermId, Terms, TheoryId};
@@ -109,6 +110,7 @@ pub fn has_numerals(terms: &Terms, sort: SortId) -> bool {
 impl Solver {
     #[inline]
     pub fn ask<T>(&mut self, oracle: usize, call: impl FnOnce(&mut dyn Oracle, &mut Host<'_>) -> T) -> T {
+        let sent = self.outbox.lemmas.len();
         let seat = &mut self.oracles.seats[oracle];
         let started = self.config.timing.then(Instant::now);
         if seat.level < self.oracles.level {
@@ -123,13 +125,24 @@ impl Solver {
         if let Some(started) = started {
             seat.stats.time += started.elapsed();
         }
+        self.log_lemmas(oracle, sent);
         answer
+    }
+
+    /// Logs the lemmas of the outbox from this position on.
+    #[inline]
+    pub fn log_lemmas(&mut self, oracle: usize, from: usize) {
+        if self.is_logging() {
+            (from..self.outbox.lemmas.len())
+                .for_each(|index| self.log_clause(Ground::Oracle(oracle), self.outbox.lemmas[index].clone()));
+        }
     }
 
     /// The conflict that this oracle found.
     pub fn blame(&mut self, oracle: usize, conflict: Vec<Lit>) -> Stop {
         self.oracles.seats[oracle].stats.conflicts += 1;
         self.oracles.blamed = Some(oracle);
+        self.log_implication(Ground::Oracle(oracle), &conflict, Lit::FALSE);
         Stop::against(conflict)
     }
 
@@ -261,15 +274,26 @@ impl Solver {
         for lit in self.outbox.branches.split_off(0) {
             self.hint(lit);
         }
-        for (lit, range) in self.outbox.propagations.drain(..) {
-            let reasons = &self.outbox.reasons[range];
-            match self.sat.value(lit) {
-                None => self.sat.imply(lit, reasons),
-                Some(false) => return Err(Stop::against(reasons.iter().copied().chain([!lit]).collect())),
-                Some(true) => {}
+        let (mut propagations, mut reasons) =
+            (std::mem::take(&mut self.outbox.propagations), std::mem::take(&mut self.outbox.reasons));
+        let result = propagations.drain(..).try_for_each(|(lit, range)| self.imply(lit, &reasons[range]));
+        reasons.clear();
+        (self.outbox.propagations, self.outbox.reasons) = (propagations, reasons);
+        result
+    }
+
+    fn imply(&mut self, lit: Lit, reasons: &[Lit]) -> Result<(), Stop> {
+        let oracle = oracles_in(self.links[lit.var().index()].oracles).next().unwrap_or(0);
+        match self.sat.value(lit) {
+            Some(true) => {}
+            Some(false) => return Err(self.blame(oracle, reasons.iter().copied().chain([!lit]).collect())),
+            None => {
+                if self.sat.level() == 0 {
+                    self.log_implication(Ground::Oracle(oracle), reasons, lit);
+                }
+                self.sat.imply(lit, reasons);
             }
         }
-        self.outbox.reasons.clear();
         Ok(())
     }
 }

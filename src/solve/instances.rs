@@ -12,8 +12,9 @@ use super::axiom::{Axiom, Premise};
 use super::egraph::{EGraph, NodeId};
 use super::solver::Solver;
 use crate::kernel::{Change, Graph, Head, Index, Instruction, Lemma, Matcher, Pattern, Program, Unknown};
+use crate::proof::Step;
 use crate::term::{Args, OpId, TermId, Terms};
-use crate::theory::Rule;
+use crate::theory::{Rule, RuleId};
 
 /// How much deeper than twice the input's deepest term a matched term may be. Past that, rules are feeding each other.
 const EXTRA_DEPTH: u32 = 256;
@@ -46,10 +47,10 @@ pub struct Instances {
 
 impl Instances {
     /// Also gives the reason why some rule cannot be used, if one cannot.
-    pub fn new<'a>(rules: impl Iterator<Item = &'a Rule>, terms: &mut Terms) -> (Instances, Option<String>) {
+    pub fn new<'a>(rules: impl Iterator<Item = (RuleId, &'a Rule)>, terms: &mut Terms) -> (Instances, Option<String>) {
         let (mut instances, mut unusable) = (Instances::default(), None);
-        for rule in rules {
-            match Axiom::new(rule, terms) {
+        for (id, rule) in rules {
+            match Axiom::new(id, rule, terms) {
                 Ok(axiom) => instances.add(axiom, Axiom::eager_pattern(rule, terms), terms),
                 Err(reason) => unusable = Some(format!("rule `{}` {reason}", rule.name)),
             }
@@ -231,6 +232,9 @@ impl Solver {
             return false;
         }
         self.instances.stats[axiom].instances += 1;
+        if self.is_logging() {
+            self.log_step(Step::Instance { rule: self.instances.axioms[axiom].id, bindings: bindings.to_vec() });
+        }
         self.trace_instance(axiom, &bindings, &conditions, conclusion);
         if self.instances.comparisons.is_some() {
             self.note_comparisons(conditions.iter().copied().chain([conclusion]).collect());

@@ -7,6 +7,7 @@ mod egraph;
 mod encode;
 mod exchange;
 mod instances;
+mod log;
 mod model;
 mod prepare;
 mod report;
@@ -21,6 +22,7 @@ mod trace;
 mod values;
 mod violations;
 
+pub use log::Refutation;
 pub use model::Model;
 pub use report::{Event, OracleStats, Outcome, Report, RuleStats, Stats};
 pub use session::{Config, Session};

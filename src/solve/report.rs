@@ -77,4 +77,6 @@ pub struct Report {
     pub trace: Vec<Event>,
     /// The classes of the e-graph when search ended.
     pub classes: Vec<Vec<TermId>>,
+    /// For `Unsat`, if the configuration asks for a proof.
+    pub refutation: Option<super::Refutation>,
 }

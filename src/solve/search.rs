@@ -2,7 +2,8 @@
 
 use super::Outcome;
 use super::egraph::{EGraph, NodeId, oracles_in};
-use super::sat::Explain;
+use super::log::Ground;
+use super::sat::{Explain, Sat};
 use super::solver::{Links, Solver, Stop};
 use crate::kernel::{Lit, Unknown};
 use crate::term::TermId;
@@ -14,12 +15,25 @@ const IDLE_FINAL_CHECKS: usize = 100;
 struct Explainer<'a> {
     graph: &'a mut EGraph,
     links: &'a [Links],
+    /// The implications that were used, if a proof is wanted.
+    cited: Option<Vec<(Ground, Vec<Lit>, Lit)>>,
 }
 
 impl Explain for Explainer<'_> {
     fn explain(&mut self, lit: Lit, out: &mut Vec<Lit>) {
+        let start = out.len();
         if let Some(node) = self.links[lit.var().index()].implied_by {
             self.graph.explain(node, self.graph.root(node), out);
+        }
+        if let Some(cited) = &mut self.cited {
+            cited.push((Ground::Congruence, out[start..].to_vec(), lit));
+        }
+    }
+
+    fn cite(&mut self, lit: Lit, reasons: &[Lit]) {
+        if let Some(cited) = &mut self.cited {
+            let oracle = oracles_in(self.links[lit.var().index()].oracles).next();
+            cited.push((Ground::Oracle(oracle.unwrap_or(0)), reasons.to_vec(), lit));
         }
     }
 }
@@ -33,6 +47,9 @@ impl Solver {
             .take_input(assertions, assumptions)
             .and_then(|assumed| self.search(&assumed, assumptions))
             .unwrap_or_else(|reason| Outcome::Unknown(self.name_busiest_rules(reason)));
+        if matches!(outcome, Outcome::Unsat(_)) {
+            self.log_clause(Ground::Resolution, []);
+        }
         self.stats.nodes = self.graph.count();
         self.stats.propagations = std::mem::take(&mut self.sat.propagations);
         outcome
@@ -90,7 +107,7 @@ impl Solver {
             self.open_level(lit);
             return None;
         }
-        let mut used = self.sat.decisions_behind(!lit, &mut Explainer { graph: &mut self.graph, links: &self.links });
+        let mut used = self.with_reasons(|sat, theory| sat.decisions_behind(!lit, theory));
         used.push(lit);
         used.sort_unstable();
         let core = assumed.iter().zip(assumptions).filter(|(lit, _)| used.binary_search(lit).is_ok());
@@ -122,13 +139,24 @@ impl Solver {
         self.trace_case(lit);
     }
 
+    fn with_reasons<T>(&mut self, work: impl FnOnce(&mut Sat, &mut Explainer<'_>) -> T) -> T {
+        let mut explainer =
+            Explainer { graph: &mut self.graph, links: &self.links, cited: self.log.is_some().then(Vec::new) };
+        let result = work(&mut self.sat, &mut explainer);
+        for (ground, reasons, lit) in explainer.cited.unwrap_or_default() {
+            self.log_implication(ground, &reasons, lit);
+        }
+        result
+    }
+
     fn resolve(&mut self, conflict: &[Lit]) {
         self.stats.conflicts += 1;
         self.hints.clear();
-        let learnt = self.sat.analyze(conflict, &mut Explainer { graph: &mut self.graph, links: &self.links });
+        let learnt = self.with_reasons(|sat, theory| sat.analyze(conflict, theory));
         self.trace_conflict(conflict, learnt.as_ref().map(|learnt| learnt.back_to));
         match learnt {
             Some(learnt) => {
+                self.log_clause(Ground::Resolution, learnt.lits.iter().copied());
                 self.backtrack(learnt.back_to);
                 self.sat.learn(&learnt);
             }
@@ -195,11 +223,18 @@ impl Solver {
         }
         let closed = self.graph.close();
         self.trace_congruences();
-        closed.map_err(Stop::against)?;
+        if let Err(conflict) = closed {
+            self.log_implication(Ground::Congruence, &conflict, Lit::FALSE);
+            return Err(Stop::against(conflict));
+        }
         for node in self.graph.news.decided.split_off(0) {
             let holds = self.graph.root(node) == NodeId::TRUE;
             if let Some(lit) = self.graph.shape(node).lit.filter(|&lit| self.sat.value(lit).is_none()) {
                 self.links[lit.var().index()].implied_by = Some(node);
+                if self.is_logging() && self.sat.level() == 0 {
+                    // Analysis never asks why a fact holds.
+                    self.with_reasons(|_, theory| theory.explain(lit.signed(holds), &mut Vec::new()));
+                }
                 self.sat.imply_lazily(lit.signed(holds));
             }
         }

@@ -17,6 +17,7 @@ pub struct Config {
     pub trace: bool,
     /// Whether to time each rule and oracle.
     pub timing: bool,
+    pub proof: bool,
 }
 
 /// A solver is started afresh when popped scopes have left it this many times its first size, plus `SLACK`.
@@ -122,13 +123,13 @@ impl Session {
     }
 
     fn attempt(&mut self, module: &mut Module, assumptions: &[TermId], budget: &Budget) -> Report {
-        let kept = self.kept.take().filter(|_| !self.config.trace);
+        let kept = self.kept.take().filter(|_| !self.config.trace && !self.config.proof);
         let lasting = self.scopes.get(self.floor).copied().unwrap_or(self.assertions.len());
         let lasting = lasting.max(kept.as_ref().map_or(0, |kept| kept.asserted));
         let passing = module.terms.and(&self.assertions[lasting..]);
         let assumed: Vec<TermId> =
             [passing].iter().filter(|&&all| all != TermId::TRUE).chain(assumptions).copied().collect();
-        let mut kept = match self.solver_for(kept, module, lasting, &assumed) {
+        let mut kept = match budget.check().and_then(|()| self.solver_for(kept, module, lasting, &assumed)) {
             Ok(kept) => kept,
             Err(reason) => {
                 return Report {
@@ -136,6 +137,7 @@ impl Session {
                     stats: Stats::default(),
                     trace: Vec::new(),
                     classes: Vec::new(),
+                    refutation: None,
                 };
             }
         };

@@ -4,6 +4,7 @@ use super::Model;
 use super::candidate::Candidate;
 use super::egraph::NodeId;
 use super::exchange::has_numerals;
+use super::log::Ground;
 use super::solver::{Solver, Stop};
 use crate::kernel::{Firing, Host, Lemma, Party, Shared, Unknown, Verdict, combine};
 use crate::term::{Number, OpId, SortId, TermId, Terms};
@@ -29,6 +30,7 @@ impl Solver {
         self.budget.check()?;
         let shared: Vec<Vec<Shared>> = (0..self.oracles.count()).map(|oracle| self.shared_terms(oracle)).collect();
         let firings = self.run_combination(&shared, &undecided)?;
+        self.log_lemmas(self.oracles.count().saturating_sub(1), 0);
         if !firings.is_empty() || self.is_busy() {
             firings.iter().for_each(|firing| self.apply(firing));
             return Ok(None);
@@ -99,10 +101,11 @@ impl Solver {
             }
             self.hint(equality);
         }
-        if let Some((_, reasons)) = &firing.certificate {
-            self.clauses.push_back(
-                reasons.iter().map(|&reason| !reason).chain(firing.equalities.iter().copied()).collect::<Lemma>(),
-            );
+        if let Some((oracle, reasons)) = &firing.certificate {
+            let clause: Lemma =
+                reasons.iter().map(|&reason| !reason).chain(firing.equalities.iter().copied()).collect();
+            self.log_clause(Ground::Oracle(*oracle), clause.iter().copied());
+            self.clauses.push_back(clause);
         }
     }
 

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::egraph::{EGraph, NodeId, OracleSet};
 use super::exchange::Oracles;
 use super::instances::Instances;
+use super::log::Log;
 use super::prepare::{Choices, break_symmetry};
 use super::sat::{FalseClause, Sat};
 use super::shostak::Solutions;
@@ -101,6 +102,7 @@ pub struct Solver {
 
     pub stats: Stats,
     pub trace: Vec<Event>,
+    pub log: Option<Box<Log>>,
 }
 
 /// Counts the occurrences of the subterms of `roots`, and returns those that had none.
@@ -138,7 +140,7 @@ impl Solver {
             !matches!(rule.body, Body::Equation { .. }) || !oracles.decides_equations_of(rule.theory)
         };
         let running = in_play.iter().flat_map(|&theory| axioms_of(theories, theory)).filter(|&id| runs(id));
-        let (mut instances, unusable) = Instances::new(running.map(|id| theories.rule(id)), terms);
+        let (mut instances, unusable) = Instances::new(running.map(|id| (id, theories.rule(id))), terms);
         instances.note_input(&occurring, terms);
         let doubt = play.doubt(theories, terms, runs).or(unusable);
 
@@ -171,6 +173,7 @@ impl Solver {
             choices: Choices::default(),
             stats: Stats::default(),
             trace: Vec::new(),
+            log: config.proof.then(Box::default),
         };
         solver.grow();
         Ok(solver)
@@ -189,8 +192,8 @@ impl Solver {
         let is_all = self.assertions.is_empty() && assumptions.is_empty();
         self.assertions.extend_from_slice(assertions);
         let mut formulas = [assumptions, assertions].concat();
-        // Rules must see the terms as they were written, and a trace must show them.
-        if self.instances.axioms.is_empty() && !self.config.trace {
+        // Rules must see the terms as they were written, and a trace or a proof must show them.
+        if self.instances.axioms.is_empty() && !self.config.trace && !self.config.proof {
             if self.has_choices {
                 for formula in &mut formulas {
                     *formula = self.choices.rewrite(&mut self.terms, *formula, &self.budget)?;

@@ -7,7 +7,7 @@ mod lattice;
 mod patch;
 
 pub use divisibility::gcd_test;
-use lattice::{Lattice, Obstacle};
+pub use lattice::{Lattice, Obstacle};
 pub use patch::patch;
 
 use super::simplex::{Explanation, Failure, Side, Simplex, Sum, Variable};

@@ -7,6 +7,9 @@ use super::{Lit, Reason, Sat, Var};
 pub trait Explain {
     /// Appends true literals, all assigned before `lit`, that imply it.
     fn explain(&mut self, lit: Lit, out: &mut Vec<Lit>);
+
+    /// Hears that the reasons which came with an implied literal are being used.
+    fn cite(&mut self, _lit: Lit, _reasons: &[Lit]) {}
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -122,7 +125,9 @@ impl Sat {
                 out.extend(self.clauses.lits(clause).iter().filter(|&&other| other != lit).map(|&other| !other))
             }
             Reason::Stored(start) => {
-                out.extend_from_slice(&self.stored[start as usize + 1..][..self.stored[start as usize].index()])
+                let reasons = &self.stored[start as usize + 1..][..self.stored[start as usize].index()];
+                theory.cite(lit, reasons);
+                out.extend_from_slice(reasons);
             }
             Reason::Lazy => theory.explain(lit, out),
         }

@@ -115,6 +115,11 @@ impl Sat {
         &self.trail
     }
 
+    /// The literals of level 0.
+    pub fn facts(&self) -> &[Lit] {
+        &self.trail[..self.levels.first().map_or(self.trail.len(), |level| level.trail)]
+    }
+
     pub fn level(&self) -> usize {
         self.levels.len()
     }

@@ -1,0 +1,92 @@
+//! Records the steps of a proof as search goes. All of it does nothing unless a proof is wanted.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::solver::Solver;
+use crate::kernel::{Lit, Var};
+use crate::proof::{Literal, Step, literal};
+use crate::term::{SortId, TermId};
+
+/// Why a clause holds.
+#[derive(Clone, Copy, Debug)]
+pub enum Ground {
+    Resolution,
+    Congruence,
+    Oracle(usize),
+}
+
+/// A refutation in which every lemma of an oracle is still a trusted step.
+#[derive(Clone, Debug, Default)]
+pub struct Refutation {
+    /// Each with how many of the facts had been derived by then.
+    pub steps: Vec<(Step, usize)>,
+    /// The literals of level 0, which an oracle may leave out of a lemma.
+    pub facts: Vec<Literal>,
+}
+
+#[derive(Default)]
+pub struct Log {
+    pub refutation: Refutation,
+    lemmas: FxHashSet<Vec<Lit>>,
+    /// A constant for each variable that stands for no formula.
+    names: FxHashMap<Var, TermId>,
+}
+
+impl Solver {
+    #[inline]
+    pub fn is_logging(&self) -> bool {
+        self.log.is_some()
+    }
+
+    fn logged_literal(&mut self, lit: Lit) -> Literal {
+        let names = self.log.as_mut().map(|log| &mut log.names);
+        let fresh = || {
+            names.map(|names| *names.entry(lit.var()).or_insert_with(|| self.terms.fresh_constant("bit", SortId::BOOL)))
+        };
+        (self.atoms.formula(lit.var()).or_else(fresh).unwrap_or(TermId::TRUE), lit.is_positive())
+    }
+
+    pub fn log_step(&mut self, step: Step) {
+        let known = self.log.as_ref().map_or(usize::MAX, |log| log.refutation.facts.len());
+        let new: Vec<Lit> = self.sat.facts().iter().skip(known).copied().collect();
+        let new: Vec<Literal> = new.into_iter().map(|lit| self.logged_literal(lit)).collect();
+        if let Some(Log { refutation, .. }) = self.log.as_deref_mut() {
+            refutation.facts.extend(new);
+            refutation.steps.push((step, refutation.facts.len()));
+        }
+    }
+
+    #[inline]
+    pub fn log_clause(&mut self, ground: Ground, clause: impl IntoIterator<Item = Lit>) {
+        let Some(log) = &mut self.log else { return };
+        let mut lits: Vec<Lit> = clause.into_iter().collect();
+        lits.sort_unstable();
+        lits.dedup();
+        if !matches!(ground, Ground::Resolution) && !log.lemmas.insert(lits.clone()) {
+            return;
+        }
+        let clause = lits.into_iter().map(|lit| self.logged_literal(lit)).collect();
+        self.log_step(match ground {
+            Ground::Resolution => Step::Resolution(clause),
+            Ground::Congruence => Step::Congruence(clause),
+            Ground::Oracle(oracle) => Step::Trusted { oracle: self.oracles.seats[oracle].stats.name.clone(), clause },
+        });
+    }
+
+    /// Logs that these true literals imply `lit`; with `Lit::FALSE`, that they conflict.
+    #[inline]
+    pub fn log_implication(&mut self, ground: Ground, reasons: &[Lit], lit: Lit) {
+        self.log_clause(ground, reasons.iter().map(|&reason| !reason).chain([lit]).filter(|&lit| lit != Lit::FALSE));
+    }
+
+    /// Logs that the equality holds in each case of a disjunction that is asserted, and so holds.
+    pub fn log_common_equality(&mut self, disjunction: TermId, equality: TermId) {
+        if self.is_logging() {
+            let concluded = literal(&mut self.terms, equality, true);
+            for case in self.terms.copy_args(disjunction) {
+                self.log_step(Step::Congruence(vec![(case, false), concluded]));
+            }
+            self.log_step(Step::Resolution(vec![concluded]));
+        }
+    }
+}
