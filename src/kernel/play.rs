@@ -138,6 +138,9 @@ impl Play {
     /// Why a model of the matched instances may not be a model of the theories in play, if it may not.
     /// `runs` says which rules are matched, rather than decided by an oracle.
     pub fn doubt(&self, theories: &Theories, terms: &Terms, runs: impl Fn(RuleId) -> bool) -> Option<String> {
+        if let Some((_, misfit)) = theories.misfit(&self.theories(), terms) {
+            return Some(misfit);
+        }
         let mut users: std::collections::BTreeMap<OpId, BTreeSet<TheoryId>> = std::collections::BTreeMap::new();
         for &id in &self.theories {
             let theory = theories.theory(id);
@@ -189,7 +192,7 @@ fn unvouched(op: OpId, users: &BTreeSet<TheoryId>, theories: &Theories, terms: &
         return None;
     }
     let claimed = theories.theory_ids().filter(|&id| theories.theory(id).completeness == Completeness::Claimed);
-    let vouched: Vec<FxHashSet<TheoryId>> = claimed.map(|id| closure_of_uses(theories, id)).collect();
+    let vouched: Vec<FxHashSet<TheoryId>> = claimed.map(|id| theories.closure_of_uses(id)).collect();
     // All at once: theories that are complete two by two need not be so together.
     if vouched.iter().any(|used| users.iter().all(|user| used.contains(user))) {
         return None;
@@ -200,13 +203,4 @@ fn unvouched(op: OpId, users: &BTreeSet<TheoryId>, theories: &Theories, terms: &
         "theories {} have `{op}` in their triggers, and no theory that uses them together says `complete`",
         names.join(" and ")
     ))
-}
-
-fn closure_of_uses(theories: &Theories, theory: TheoryId) -> FxHashSet<TheoryId> {
-    let mut reached = FxHashSet::from_iter([theory]);
-    let mut stack = vec![theory];
-    while let Some(next) = stack.pop() {
-        stack.extend(theories.theory(next).uses.iter().filter(|&&used| reached.insert(used)));
-    }
-    reached
 }

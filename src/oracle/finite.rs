@@ -4,7 +4,7 @@ use crate::term::{Cardinality, Number, Signature, SortId, SortKind, TermId, Term
 
 /// Whether a model may give the sort as many values as it likes.
 pub fn is_roomy(sort: SortId, signature: &Signature) -> bool {
-    signature.sort(sort).cardinality == Cardinality::Infinite
+    signature.sort(sort).cardinality.may_be_infinite()
 }
 
 /// A term for each value of `Bool`, an enumeration or a bit-vector sort, if it has no more than `at_most`.

@@ -244,6 +244,7 @@ impl Solver {
         } else {
             self.show_arguments(term);
             self.show_term(node);
+            self.add_memberships(term);
         }
         if let (None, OpId::ITE, &[condition, then, otherwise]) = (shape.lit, op, self.terms.args(term)) {
             let condition = self.literal(condition);

@@ -8,6 +8,7 @@ mod encode;
 mod exchange;
 mod instances;
 mod log;
+mod membership;
 mod model;
 mod prepare;
 mod report;

@@ -8,6 +8,7 @@ use super::egraph::{EGraph, NodeId, OracleSet};
 use super::exchange::Oracles;
 use super::instances::Instances;
 use super::log::Log;
+use super::membership::Membership;
 use super::prepare::{Choices, break_symmetry};
 use super::sat::{FalseClause, Sat};
 use super::shostak::Solutions;
@@ -75,6 +76,7 @@ pub struct Solver {
     pub graph: EGraph,
     pub oracles: Oracles,
     pub instances: Instances,
+    pub membership: Membership,
     pub solutions: Solutions,
 
     /// By variable.
@@ -140,7 +142,12 @@ impl Solver {
             !matches!(rule.body, Body::Equation { .. }) || !oracles.decides_equations_of(rule.theory)
         };
         let running = in_play.iter().flat_map(|&theory| axioms_of(theories, theory)).filter(|&id| runs(id));
-        let (mut instances, unusable) = Instances::new(running.map(|id| (id, theories.rule(id))), terms);
+        let running: Vec<RuleId> = running.collect();
+        let rules: Vec<_> = running.iter().map(|&id| theories.rule(id)).collect();
+        let membership = Membership::new(&occurring, &rules, &in_play, terms)?;
+        let guarded: Vec<_> = rules.iter().map(|rule| membership.guard(rule, terms)).collect();
+        let (mut instances, unusable) =
+            Instances::new(running.into_iter().zip(guarded.iter().map(AsRef::as_ref)), terms);
         instances.note_input(&occurring, terms);
         let doubt = play.doubt(theories, terms, runs).or(unusable);
 
@@ -158,6 +165,7 @@ impl Solver {
             graph,
             oracles,
             instances,
+            membership,
             solutions: Solutions::new(config, &in_play, theories, terms)?,
             links: Vec::new(),
             occurrences,
@@ -185,6 +193,7 @@ impl Solver {
         self.instances.note_input(&occurring, &module.terms);
         self.has_choices |= has_choices(&module.terms, &occurring);
         !self.play.extend(&occurring, &module.theories, &module.terms)
+            && self.membership.admits(&occurring, &module.terms)
     }
 
     /// Encodes more assertions, and gives the literals of the assumptions.

@@ -96,6 +96,10 @@ impl Signature {
         lower == upper || self.supersorts[lower.index()].contains(&upper)
     }
 
+    pub fn has_subsorts(&self) -> bool {
+        self.supersorts.iter().any(|above| !above.is_empty())
+    }
+
     /// The sorts strictly above `sort`.
     pub fn supersorts(&self, sort: SortId) -> &[SortId] {
         &self.supersorts[sort.index()]

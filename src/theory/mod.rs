@@ -1,6 +1,7 @@
 //! From syntax to checked theories: imports, parameters, views, sorts and rules.
 
 mod combination;
+mod intersection;
 mod load;
 mod method;
 mod module;

@@ -1,8 +1,10 @@
 //! Everything that has been loaded, in the form that the engines read.
 
+use rustc_hash::FxHashSet;
+
 use super::{Rule, RuleId};
 use crate::syntax::Span;
-use crate::term::{Name, Terms, TheoryId};
+use crate::term::{Name, SortId, Terms, TheoryId};
 
 /// `oracle NAME [convex]`.
 #[derive(Clone, Debug)]
@@ -38,6 +40,8 @@ pub struct Theory {
     pub uses: Vec<TheoryId>,
     /// For the implicit theory of a datatype or an operator: the theory that declares that.
     pub within: Option<TheoryId>,
+    /// Each sort that it declares to lie directly below another, with that.
+    pub subsorts: Vec<(SortId, SortId)>,
     pub rules: Vec<RuleId>,
     pub oracle: Option<OracleUse>,
     pub completeness: Completeness,
@@ -51,6 +55,7 @@ impl Theory {
             span: None,
             uses: Vec::new(),
             within: None,
+            subsorts: Vec::new(),
             rules: Vec::new(),
             oracle: None,
             completeness: Completeness::Unclaimed,
@@ -105,6 +110,16 @@ impl Theories {
     /// The rules in force: those that their theory still lists.
     pub fn rule_ids(&self) -> impl Iterator<Item = RuleId> + '_ {
         self.theories.iter().flat_map(|theory| theory.rules.iter().copied())
+    }
+
+    /// The theory, and all that it uses directly or not.
+    pub fn closure_of_uses(&self, theory: TheoryId) -> FxHashSet<TheoryId> {
+        let mut reached = FxHashSet::from_iter([theory]);
+        let mut stack = vec![theory];
+        while let Some(next) = stack.pop() {
+            stack.extend(self.theory(next).uses.iter().filter(|&&used| reached.insert(used)));
+        }
+        reached
     }
 
     /// How many rules have been added.

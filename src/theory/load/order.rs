@@ -98,7 +98,12 @@ impl Loader {
                 _ if signature.is_subsort(SortId::INT, lower) && signature.is_subsort(upper, SortId::REAL) => {
                     "an `Int` is accepted as a `Real` already, without being below it".into()
                 }
-                _ if signature.add_subsort(lower, upper) => continue,
+                _ if signature.add_subsort(lower, upper) => {
+                    if let Some(theory) = self.context.theory {
+                        self.module.theories.theory_mut(theory).subsorts.push((lower, upper));
+                    }
+                    continue;
+                }
                 _ => format!("this puts `{}` below itself", show_sort(signature, lower)),
             };
             return Err(Diagnostic::at(written.span.clone(), fault));

@@ -1,0 +1,166 @@
+//! Subsorts in search, which knows only connected components.
+//!
+//! Each sort that a rule's variable is confined to gets a predicate. The rule takes it as a
+//! condition, and each term gets the clauses that its operator's ranks give. Congruence on the
+//! predicate is what lets an equality carry a term into a subsort.
+
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::solver::Solver;
+use crate::kernel::Unknown;
+use crate::syntax::show_sort;
+use crate::term::{Op, OpId, Rank, Role, Signature, SortId, TermId, Terms, TheoryId};
+use crate::theory::{Condition, Rule};
+
+#[derive(Default)]
+pub struct Membership {
+    /// The sorts that terms of this search can have, of those that are connected to others.
+    present: BTreeSet<SortId>,
+    predicates: IndexMap<SortId, OpId, FxBuildHasher>,
+}
+
+impl Membership {
+    pub fn new(
+        input: &[TermId],
+        rules: &[&Rule],
+        in_play: &[TheoryId],
+        terms: &mut Terms,
+    ) -> Result<Membership, Unknown> {
+        let signature = &terms.signature;
+        if !signature.has_subsorts() {
+            return Ok(Membership::default());
+        }
+        let written = terms.subterms(&rules.iter().flat_map(|rule| rule.terms()).collect::<Vec<_>>());
+        let declared = signature
+            .sort_ids()
+            .filter(|&sort| signature.sort(sort).theory.is_some_and(|theory| in_play.contains(&theory)));
+        let present = input.iter().chain(&written).map(|&term| terms.sort(term)).chain(declared).collect();
+        let mut membership = Membership { present, ..Membership::default() };
+        let mut wanted: Vec<SortId> = rules.iter().flat_map(|rule| confined(rule)).map(|(_, sort)| sort).collect();
+        while let Some(sort) = wanted.pop() {
+            let signature = &mut terms.signature;
+            if membership.predicates.contains_key(&sort) || !membership.is_proper(sort, signature) {
+                continue;
+            }
+            let name = show_sort(signature, sort);
+            if sort == SortId::BOOL || signature.width(sort).is_some() {
+                return Err(Unknown::Incomplete(format!(
+                    "a rule has a variable of sort {name}, which is a subsort here"
+                )));
+            }
+            let predicate = Op { role: Role::Internal, ..Op::free(format!("in_{name}"), vec![sort], SortId::BOOL) };
+            membership.predicates.insert(sort, signature.add_op(predicate));
+            let ranks = signature.op_ids().flat_map(|op| overloads(signature, op));
+            wanted.extend(ranks.filter(|rank| signature.is_subsort(rank.result, sort)).flat_map(|rank| &rank.args));
+        }
+        Ok(membership)
+    }
+
+    /// Whether a term of the sort's component may lie outside it.
+    fn is_proper(&self, sort: SortId, signature: &Signature) -> bool {
+        let is_outside = |&other: &SortId| {
+            signature.component(other) == signature.component(sort) && !signature.is_subsort(other, sort)
+        };
+        self.present.iter().any(is_outside)
+    }
+
+    /// Whether more terms leave the predicates as they are.
+    pub fn admits(&self, input: &[TermId], terms: &Terms) -> bool {
+        !terms.signature.has_subsorts() || input.iter().all(|&term| self.present.contains(&terms.sort(term)))
+    }
+
+    /// The rule, with the sorts of its variables as conditions.
+    pub fn guard<'r>(&self, rule: &'r Rule, terms: &mut Terms) -> Cow<'r, Rule> {
+        let mut guarded = Cow::Borrowed(rule);
+        for (index, sort) in confined(rule) {
+            if let Some(&predicate) = self.predicates.get(&sort) {
+                let variable = terms.variable(index, sort);
+                guarded.to_mut().conditions.insert(0, Condition::Formula(terms.app(predicate, &[variable])));
+            }
+        }
+        guarded
+    }
+
+    /// The clauses about the sorts of a term, each as premises and a conclusion.
+    fn implications(&self, term: TermId, terms: &mut Terms) -> Vec<(Vec<TermId>, TermId)> {
+        let (op, args) = (terms.op(term), terms.copy_args(term));
+        let (component, ranks) =
+            (terms.signature.component(terms.sort(term)), overloads(&terms.signature, op).to_vec());
+        // An instance of a rule may apply an operator outside its ranks, and then the stored sort is a guess.
+        let least = match op {
+            OpId::ITE => None,
+            _ if ranks.is_empty() => Some(terms.sort(term)),
+            _ => terms.signature.least_sort(op, &args.iter().map(|&arg| terms.sort(arg)).collect::<Vec<_>>()),
+        };
+        let mut implications = Vec::new();
+        for (&sort, &predicate) in &self.predicates {
+            if terms.signature.component(sort) != component {
+                continue;
+            }
+            let member = terms.app(predicate, &[term]);
+            if least.is_some_and(|least| terms.signature.is_subsort(least, sort)) {
+                implications.push((Vec::new(), member));
+                continue;
+            }
+            // This clause says nothing, but it gives the atom a value for the rules to be judged by.
+            implications.push((vec![member], member));
+            for (&lower, &narrower) in self.predicates.iter().filter(|(lower, _)| **lower != sort) {
+                if terms.signature.is_subsort(lower, sort) {
+                    implications.push((vec![terms.app(narrower, &[term])], member));
+                }
+            }
+            for rank in ranks.iter().filter(|rank| rank.args.len() == args.len()) {
+                if terms.signature.is_subsort(rank.result, sort) {
+                    let premise = |(due, &arg)| self.predicates.get(due).map(|&is_due| terms.app(is_due, &[arg]));
+                    implications.push((rank.args.iter().zip(&args).filter_map(premise).collect(), member));
+                }
+            }
+        }
+        implications
+    }
+
+    /// Whether the term is an application of an `assoc` operator whose sort another grouping could narrow.
+    fn has_hidden_sort(&self, term: TermId, terms: &Terms) -> bool {
+        let below = |lower, upper| terms.signature.is_subsort(lower, upper);
+        let narrows = |rank: &Rank| {
+            self.predicates.keys().any(|&sort| below(rank.result, sort) && !below(terms.sort(term), sort))
+        };
+        terms.head(term).axioms.assoc && overloads(&terms.signature, terms.op(term)).iter().any(narrows)
+    }
+}
+
+/// The ranks of an operator that has several.
+fn overloads(signature: &Signature, op: OpId) -> &[Rank] {
+    Some(&signature.op(op).ranks[..]).filter(|ranks| ranks.len() > 1).unwrap_or_default()
+}
+
+/// The variables that matching binds, with their sorts. One that `value` binds is a numeral of its sort.
+fn confined(rule: &Rule) -> impl Iterator<Item = (usize, SortId)> {
+    let is_numeral = |index| {
+        rule.conditions.iter().any(|each| matches!(each, Condition::Value { variable, .. } if *variable == index))
+    };
+    rule.variables.iter().map(|variable| variable.sort).enumerate().filter(move |&(index, _)| !is_numeral(index))
+}
+
+impl Solver {
+    /// Says which sorts a new term, that is no formula, belongs to.
+    #[inline]
+    pub fn add_memberships(&mut self, term: TermId) {
+        if self.membership.predicates.is_empty() {
+            return;
+        }
+        if self.membership.has_hidden_sort(term, &self.terms) {
+            let name = &self.terms.head(term).name;
+            self.doubt.get_or_insert(format!("the sort of a term depends on how `{name}` is grouped in it"));
+        }
+        for (premises, member) in self.membership.implications(term, &mut self.terms) {
+            let mut clause: Vec<_> = premises.into_iter().map(|premise| !self.literal(premise)).collect();
+            clause.push(self.literal(member));
+            self.add_clause(&clause);
+        }
+    }
+}
