@@ -6,6 +6,7 @@ mod kernel;
 mod oracle;
 mod proof;
 mod rewrite;
+mod saturate;
 mod smtlib;
 mod solve;
 mod syntax;
@@ -16,6 +17,9 @@ pub use api::{
     Answer, Canceller, Context, Core, Error, Format, Function, Input, InputError, Limits, Literal, Module, Options,
     Oracle, Report, Script, Sort, Term, Verification, View, Work,
 };
+pub use api::{Bridge, Guard, Saturation, Simplified, Step};
+/// The version of egg that [`Bridge`] works with.
+pub use egg;
 pub use kernel::Unknown;
 pub use oracle::ExternalSolver;
 pub use smtlib::Summary;

@@ -25,6 +25,14 @@ pub enum Error {
     /// The last check did not end with a refutation, or the assertions have changed since.
     #[error("there is no core: the last check of these assertions did not refute them")]
     NoCore,
+    /// The rules and the assertions make two different values equal, so every term would simplify to any other.
+    #[error("{message}")]
+    Inconsistent {
+        /// The two values, and the names of the rules.
+        message: String,
+        /// The steps that make them equal.
+        steps: Vec<super::Step>,
+    },
     /// A call that must give a term could not finish.
     #[error(transparent)]
     Unfinished(#[from] Unknown),

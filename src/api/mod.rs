@@ -1,6 +1,7 @@
 //! The public API: it wires oracles to engines, and turns what they find into text and handles.
 
 mod batch;
+mod bridge;
 mod build;
 mod bundle;
 mod canonical;
@@ -17,11 +18,13 @@ mod proof;
 mod query;
 mod report;
 mod script;
+mod simplify;
 mod trace;
 mod unsat_core;
 mod view;
 
 pub use batch::Options;
+pub use bridge::{Bridge, Guard};
 pub use context::Context;
 pub use custom::{Literal, Oracle};
 pub use error::{Error, InputError};
@@ -32,5 +35,6 @@ pub use module::Module;
 pub use proof::Verification;
 pub use report::{Answer, Report, Work};
 pub use script::Script;
+pub use simplify::{Saturation, Simplified, Step};
 pub use unsat_core::Core;
 pub use view::View;

@@ -40,6 +40,7 @@ impl Worker<'_> {
         match &query.kind {
             QueryKind::Check(formula) => Ok(self.decide(Goal::Check, *formula, query, budget)),
             QueryKind::Prove(formula) => Ok(self.decide(Goal::Prove, *formula, query, budget)),
+            QueryKind::Simplify { term, assumptions } => Ok(self.simplify(*term, assumptions, query, budget)),
             _ => Err(Unknown::Incomplete("no engine answers this kind of query".into())),
         }
     }

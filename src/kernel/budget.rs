@@ -30,6 +30,9 @@ pub enum Unknown {
     /// No refutation was found, and no model that passes its check.
     #[error("{0}")]
     NoModel(String),
+    /// The rules and the assumptions of a `simplify` make two different values equal.
+    #[error("{0}")]
+    Inconsistent(String),
 }
 
 const TICKS_PER_CHECK: u32 = 512;

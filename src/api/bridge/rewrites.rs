@@ -1,0 +1,175 @@
+//! The equations of a module as rewrites of egg.
+
+use std::fmt::Display;
+
+use egg::{Analysis, ConditionalApplier, ENodeOrVar, FromOp, Id, Pattern, PatternAst, Rewrite, Var};
+use rustc_hash::FxHashMap;
+
+use super::guard::variable;
+use super::{Bridge, Guard};
+use crate::api::Error;
+use crate::syntax::Diagnostic;
+use crate::term::{Args, Builtin, OpId, TermId, Terms};
+use crate::theory::{Body, Condition, Module, Rule};
+
+/// An equation, with the names of its variables.
+struct Equation<'a> {
+    name: String,
+    sides: [TermId; 2],
+    variables: Vec<Var>,
+    rule: Option<&'a Rule>,
+}
+
+pub fn of<L, N>(bridge: &Bridge) -> Result<Vec<Rewrite<L, N>>, Error>
+where
+    L: FromOp + Display + Send + Sync + 'static,
+    N: Analysis<L>,
+{
+    let reader = &mut *bridge.reader();
+    let Module { terms, theories } = &mut reader.context.loader.module;
+    let mut equations = Vec::new();
+    for rule in theories.rule_ids().map(|id| theories.rule(id)) {
+        if let Body::Equation { left, right, otherwise: false } = rule.body {
+            let variables = rule.variables.iter().map(|it| variable(&it.name)).collect::<Result<_, _>>()?;
+            equations.push(Equation { name: rule.name.to_string(), sides: [left, right], variables, rule: Some(rule) });
+        }
+    }
+    for op in terms.signature.op_ids() {
+        equations.extend(attributes(terms, op)?);
+    }
+    let mut rewrites = Vec::new();
+    for equation in &equations {
+        let writer = Writer { terms, names: &reader.names, variables: &equation.variables };
+        if writer.has_operator::<L>(equation.sides[0]) {
+            let patterns = equation.sides.map(|side| writer.pattern(side));
+            let fault =
+                |cause| Diagnostic::new(format!("the equation `{}` cannot be a rewrite: {cause}", equation.name));
+            let located = |cause| equation.rule.iter().fold(fault(cause), |fault, rule| fault.or_at(&rule.span));
+            rewrites.push(rewrite(bridge, terms, equation, patterns).map_err(located)?);
+        }
+    }
+    Ok(rewrites)
+}
+
+/// The equations that an operator's attributes stand for, since a plain e-graph has no normal forms.
+fn attributes(terms: &mut Terms, op: OpId) -> Result<Vec<Equation<'static>>, Error> {
+    let declared = terms.signature.op(op).clone();
+    let Some(rank) = declared.ranks.first().filter(|_| !declared.axioms.is_empty()) else { return Ok(Vec::new()) };
+    let [a, b, c] = [0, 1, 2].map(|index| terms.variable(index, rank.args[0]));
+    let mut join = |left, right| terms.app(op, &[left, right]);
+    let (ab, bc, mut laws) = (join(a, b), join(b, c), Vec::new());
+    if declared.axioms.comm {
+        laws.push(("comm", [ab, join(b, a)]));
+    }
+    if declared.axioms.assoc {
+        laws.extend([("assoc-right", [join(ab, c), join(a, bc)]), ("assoc-left", [join(a, bc), join(ab, c)])]);
+    }
+    if let Some(identity) = declared.axioms.identity {
+        laws.extend([("id-left", [join(identity, a), a]), ("id-right", [join(a, identity), a])]);
+    }
+    let variables = vec![variable("a")?, variable("b")?, variable("c")?];
+    let equation = |(law, sides)| Equation {
+        name: format!("{}-{law}", declared.name),
+        sides,
+        variables: variables.clone(),
+        rule: None,
+    };
+    Ok(laws.into_iter().map(equation).collect())
+}
+
+fn rewrite<L, N>(
+    bridge: &Bridge,
+    terms: &mut Terms,
+    equation: &Equation<'_>,
+    [left, right]: [Result<Pattern<L>, String>; 2],
+) -> Result<Rewrite<L, N>, String>
+where
+    L: FromOp + Display + Send + Sync + 'static,
+    N: Analysis<L>,
+{
+    let stated = |condition: &Condition| match *condition {
+        Condition::Formula(formula) | Condition::Entails(_, formula) => Ok(formula),
+        _ => Err("one of its conditions is not a formula"),
+    };
+    let conditions = equation.rule.iter().flat_map(|rule| &rule.conditions).map(stated);
+    let formula = terms.and(&conditions.collect::<Result<Args, _>>()?);
+    if formula == TermId::TRUE {
+        return Rewrite::new(&equation.name, left?, right?);
+    }
+    let named = |part| Some((equation.variables[terms.as_variable(part)?], part));
+    let variables = terms.subterms(&[formula]).into_iter().filter_map(named).collect();
+    let condition = Guard { bridge: bridge.clone(), formula, variables };
+    Rewrite::new(&equation.name, left?, ConditionalApplier { condition, applier: right? })
+}
+
+/// Writes terms as patterns of a language.
+struct Writer<'a> {
+    terms: &'a Terms,
+    names: &'a [(String, String)],
+    variables: &'a [Var],
+}
+
+impl Writer<'_> {
+    fn node<L: FromOp>(&self, ours: &str, children: &[Id]) -> Option<L> {
+        let renamed = self.names.iter().filter(|pair| pair.1 == ours).map(|pair| &*pair.0);
+        let kept = self.names.iter().all(|pair| pair.0 != ours).then_some(ours);
+        renamed.chain(kept).find_map(|name| L::from_op(name, children.to_vec()).ok())
+    }
+
+    fn name(&self, term: TermId) -> String {
+        self.terms.as_number(term).map_or_else(|| self.terms.head(term).name.to_string(), ToString::to_string)
+    }
+
+    fn is_flat(&self, term: TermId) -> bool {
+        let head = self.terms.head(term);
+        head.axioms.assoc || matches!(head.builtin, Some(Builtin::Add | Builtin::And | Builtin::Or))
+    }
+
+    fn has_operator<L: FromOp>(&self, term: TermId) -> bool {
+        let arity = if self.is_flat(term) { 2 } else { self.terms.args(term).len() };
+        self.node::<L>(&self.name(term), &vec![Id::default(); arity]).is_some()
+    }
+
+    fn pattern<L: FromOp>(&self, root: TermId) -> Result<Pattern<L>, String> {
+        let mut ast = PatternAst::default();
+        // The term that could not be written, where one could not.
+        let mut written: FxHashMap<TermId, Result<Id, TermId>> = FxHashMap::default();
+        for term in self.terms.subterms(&[root]) {
+            let args: Vec<_> = self.terms.args(term).iter().map(|arg| written[arg]).collect();
+            let id =
+                self.write(&mut ast, term, &args).or_else(|fault| self.quotient(&mut ast, term, &args).ok_or(fault));
+            written.insert(term, id);
+        }
+        let lacking = |term| format!("the language has nothing for `{}`", self.name(term));
+        written[&root].map(|_| Pattern::new(ast)).map_err(lacking)
+    }
+
+    fn write<L: FromOp>(
+        &self,
+        ast: &mut PatternAst<L>,
+        term: TermId,
+        args: &[Result<Id, TermId>],
+    ) -> Result<Id, TermId> {
+        if let Some(index) = self.terms.as_variable(term) {
+            return Ok(ast.add(ENodeOrVar::Var(self.variables[index])));
+        }
+        let (name, args) = (self.name(term), args.iter().copied().collect::<Result<Vec<Id>, _>>()?);
+        let mut add =
+            |children: &[Id]| self.node(&name, children).map(|node| ast.add(ENodeOrVar::ENode(node))).ok_or(term);
+        match args.split_first() {
+            Some((&first, rest)) if self.is_flat(term) => {
+                rest.iter().try_fold(first, |left, &right| add(&[left, right]))
+            }
+            _ => add(&args),
+        }
+    }
+
+    /// `p / 2` is kept as `1/2 * p`, which a language without fractions has to get back as it was written.
+    fn quotient<L: FromOp>(&self, ast: &mut PatternAst<L>, term: TermId, args: &[Result<Id, TermId>]) -> Option<Id> {
+        let (&[factor, _], &[_, Ok(dividend)]) = (self.terms.args(term), args) else { return None };
+        let factor =
+            self.terms.as_number(factor).filter(|it| self.terms.op(term) == OpId::REAL_SCALE && !it.is_zero())?;
+        let divisor = ast.add(ENodeOrVar::ENode(self.node(&factor.inverse().to_string(), &[])?));
+        Some(ast.add(ENodeOrVar::ENode(self.node("/", &[dividend, divisor])?)))
+    }
+}

@@ -1,0 +1,147 @@
+//! The cheapest term of each class, by Knuth's generalisation of shortest paths.
+
+use std::cell::OnceCell;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use egg::Id;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::graph::{Link, TermGraph};
+use super::language::Symbol;
+use super::snapshot::{Row, Snapshot};
+use crate::term::{Args, Builtin, OpId, SortId, TermId, Terms};
+
+/// The cost of an application from the costs of its arguments. The term is given for a constant or value.
+pub type Cost<'a> = dyn Fn(&Terms, OpId, Option<TermId>, &[u64]) -> u64 + 'a;
+
+/// The sum of the operators' `cost` attributes. A flat application counts as the binary ones that it stands for.
+pub fn declared_cost(terms: &Terms, op: OpId, _leaf: Option<TermId>, args: &[u64]) -> u64 {
+    let op = terms.signature.op(op);
+    let is_flat = op.axioms.assoc || matches!(op.builtin, Some(Builtin::Add | Builtin::And | Builtin::Or));
+    let uses = if is_flat { args.len().max(2) - 1 } else { 1 };
+    args.iter().fold(u64::from(op.cost) * uses as u64, |sum, &arg| sum.saturating_add(arg))
+}
+
+pub fn cost_of(terms: &Terms, root: TermId, cost: &Cost<'_>) -> u64 {
+    let mut costs: FxHashMap<TermId, u64> = FxHashMap::default();
+    for term in terms.subterms(&[root]) {
+        let args: Vec<u64> = terms.args(term).iter().map(|arg| costs[arg]).collect();
+        costs.insert(term, cost(terms, terms.op(term), args.is_empty().then_some(term), &args));
+    }
+    costs[&root]
+}
+
+/// The cheapest node of a class.
+#[derive(Clone, Copy, Default)]
+pub struct Choice {
+    pub row: Row,
+    pub cost: u64,
+    /// Greater than the ranks of its arguments' classes.
+    pub rank: usize,
+}
+
+pub struct Extraction<'a> {
+    pub snapshot: &'a Snapshot,
+    /// By class.
+    choices: Vec<Option<Choice>>,
+    /// The classes, by rank.
+    order: Vec<Id>,
+    terms: OnceCell<Vec<TermId>>,
+}
+
+impl<'a> Extraction<'a> {
+    /// Of equally cheap nodes it takes a value, and otherwise the oldest, so the input stays unless it is beaten.
+    pub fn new(snapshot: &'a Snapshot, graph: &TermGraph, terms: &Terms, cost: &Cost<'_>) -> Extraction<'a> {
+        let choices = vec![None; snapshot.id_bound()];
+        let mut this = Extraction { snapshot, choices, order: Vec::new(), terms: OnceCell::new() };
+        let offer = |this: &Extraction<'_>, row: Row| {
+            let args: smallvec::SmallVec<[u64; 4]> =
+                snapshot.args(row).iter().map(|&arg| this.choice(arg).cost).collect();
+            let symbol = graph.node(snapshot.entry(row).id).symbol;
+            let cost = match symbol {
+                Symbol::Value(leaf) | Symbol::Constant(leaf) => cost(terms, terms.op(leaf), Some(leaf), &[]),
+                Symbol::Op(op) => cost(terms, op, None, &args),
+            };
+            Reverse((cost, !matches!(symbol, Symbol::Value(_)), row))
+        };
+        let mut waiting: Vec<usize> = snapshot.rows().map(|row| snapshot.args(row).len()).collect();
+        let leaves = snapshot.rows().filter(|&row| waiting[row as usize] == 0);
+        let mut offers: BinaryHeap<_> = leaves.map(|row| offer(&this, row)).collect();
+        let is_open = |this: &Extraction<'_>, row| this.choices[usize::from(snapshot.entry(row).class)].is_none();
+        while let Some(Reverse((cost, _, row))) = offers.pop() {
+            if !is_open(&this, row) {
+                continue;
+            }
+            let class = snapshot.entry(row).class;
+            this.choices[usize::from(class)] = Some(Choice { row, cost, rank: this.order.len() });
+            this.order.push(class);
+            for &parent in snapshot.parents(class) {
+                waiting[parent as usize] -= 1;
+                if waiting[parent as usize] == 0 && is_open(&this, parent) {
+                    offers.push(offer(&this, parent));
+                }
+            }
+        }
+        this
+    }
+
+    pub fn choice(&self, class: Id) -> Choice {
+        self.choices[usize::from(class)].expect("every class has a finite term")
+    }
+
+    pub fn class_at(&self, rank: usize) -> Id {
+        self.order[rank]
+    }
+
+    /// The cheapest node of the class.
+    pub fn node(&self, class: Id) -> Id {
+        self.snapshot.entry(self.choice(class).row).id
+    }
+
+    /// The cheapest term of the class.
+    pub fn term(&self, graph: &TermGraph, terms: &mut Terms, class: Id) -> TermId {
+        self.terms.get_or_init(|| self.all_terms(graph, terms))[self.choice(class).rank]
+    }
+
+    /// A node that shows the class to be of this sort: its cheapest, or else another member.
+    pub fn member_of_sort(&self, graph: &mut TermGraph, terms: &mut Terms, class: Id, sort: SortId) -> Option<Id> {
+        let cheapest = self.choice(class).row;
+        std::iter::once(&cheapest).chain(self.snapshot.members(class)).find_map(|&row| {
+            let node = self.snapshot.entry(row).id;
+            let mut forms = vec![graph.term(terms, node)];
+            if let Some(op) = self.snapshot.entry(row).op {
+                let args: Args = self.snapshot.args(row).iter().map(|&arg| self.term(graph, terms, arg)).collect();
+                forms.push(terms.make(op, &args));
+            }
+            forms.iter().any(|&form| terms.signature.is_subsort(terms.sort(form), sort)).then_some(node)
+        })
+    }
+
+    fn all_terms(&self, graph: &TermGraph, terms: &mut Terms) -> Vec<TermId> {
+        let mut made: Vec<TermId> = Vec::with_capacity(self.order.len());
+        for &class in &self.order {
+            let args = self.snapshot.args(self.choice(class).row);
+            let args: Args = args.iter().map(|&arg| made[self.choice(arg).rank]).collect();
+            made.push(match graph.node(self.node(class)).symbol {
+                Symbol::Value(leaf) | Symbol::Constant(leaf) => leaf,
+                Symbol::Op(op) => terms.make(op, &args),
+            });
+        }
+        made
+    }
+
+    /// The equalities that turn these nodes into the cheapest terms of their classes, from the top down.
+    pub fn links(&self, graph: &TermGraph, nodes: &[Id]) -> Vec<Link> {
+        let (mut links, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut stack: Vec<Id> = nodes.iter().rev().copied().collect();
+        while let Some(node) = stack.pop() {
+            let cheapest = self.node(self.snapshot.class_of(node));
+            links.push((node, cheapest));
+            if seen.insert(cheapest) {
+                stack.extend(graph.node(cheapest).args.iter().rev());
+            }
+        }
+        links
+    }
+}

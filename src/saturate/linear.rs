@@ -1,0 +1,178 @@
+//! Normal forms of sums. They are only proposals: an oracle has to prove each equal to its class.
+
+use std::collections::BTreeMap;
+
+use egg::Id;
+use rustc_hash::FxHashMap;
+
+use super::extraction::Extraction;
+use super::graph::TermGraph;
+use super::language::Symbol;
+use super::snapshot::Row;
+use crate::kernel::{Budget, Unknown};
+use crate::term::{Builtin, Number, OpId, SortId, TermId, Terms};
+
+/// The coefficient of each class that is no sum, by its cheapest node. `None` is the constant part.
+type Form = BTreeMap<Option<Id>, Number>;
+
+pub fn is_linear(terms: &Terms, op: Option<OpId>) -> bool {
+    let builtin = op.and_then(|op| terms.signature.op(op).builtin);
+    matches!(builtin, Some(Builtin::Add | Builtin::Sub | Builtin::Neg | Builtin::Scale))
+}
+
+fn add_scaled(form: &mut Form, other: &Form, factor: &Number) {
+    for (&atom, coefficient) in other {
+        form.entry(atom).or_default().add_product(coefficient, factor);
+    }
+    form.retain(|_, coefficient| !coefficient.is_zero());
+}
+
+pub struct Sums<'a> {
+    extraction: &'a Extraction<'a>,
+    /// The forms that are known to be zero, since two sums are in one class.
+    relations: Vec<Form>,
+    /// The positions of the relations that have each atom.
+    relations_of: FxHashMap<Id, Vec<usize>>,
+}
+
+impl<'a> Sums<'a> {
+    pub fn new(
+        extraction: &'a Extraction<'a>,
+        graph: &TermGraph,
+        terms: &Terms,
+        budget: &Budget,
+    ) -> Result<Self, Unknown> {
+        let mut sums = Sums { extraction, relations: Vec::new(), relations_of: FxHashMap::default() };
+        for row in extraction.snapshot.rows().filter(|&row| is_linear(terms, extraction.snapshot.entry(row).op)) {
+            let cheapest = extraction.choice(extraction.snapshot.entry(row).class).row;
+            if row == cheapest {
+                continue;
+            }
+            budget.check()?;
+            let mut relation = sums.form(graph, terms, row);
+            add_scaled(&mut relation, &sums.form(graph, terms, cheapest), &Number::from(-1));
+            for &atom in relation.keys().flatten() {
+                sums.relations_of.entry(atom).or_default().push(sums.relations.len());
+            }
+            sums.relations.push(relation);
+        }
+        Ok(sums)
+    }
+
+    /// A short sum that is equal to the class, unless that is its cheapest node and no sum.
+    pub fn normal_form(&self, graph: &mut TermGraph, terms: &mut Terms, class: Id) -> Option<TermId> {
+        let node = self.extraction.node(class);
+        let term = graph.term(terms, node);
+        let sort = Some(terms.sort(term)).filter(|sort| sort.is_numeric())?;
+        let mut form = self.form(graph, terms, self.extraction.choice(class).row);
+        while let Some(shorter) = self.shorten(&form, sort) {
+            form = shorter;
+        }
+        let is_itself = form.len() == 1 && form.get(&Some(node)).is_some_and(Number::is_one);
+        (!is_itself).then(|| write(graph, terms, &form, sort))
+    }
+
+    /// Hands the coefficients down from the node, to each class once, through the cheapest nodes.
+    fn form(&self, graph: &TermGraph, terms: &Terms, top: Row) -> Form {
+        let (extraction, snapshot) = (self.extraction, self.extraction.snapshot);
+        let number = |node: Id| match graph.node(node).symbol {
+            Symbol::Value(value) => terms.as_number(value),
+            _ => None,
+        };
+        let (mut form, mut below) = (Form::new(), BTreeMap::<usize, Number>::new());
+        let mut next = Some((top, Number::ONE));
+        while let Some((row, weight)) = next {
+            let (entry, minus_one) = (snapshot.entry(row), Number::from(-1));
+            let mut pass = |class: Id, factor: &Number| {
+                below.entry(extraction.choice(class).rank).or_default().add_product(&weight, factor);
+            };
+            let factor = |class: Id| graph.value(class).and_then(number);
+            match (entry.op.and_then(|op| terms.signature.op(op).builtin), snapshot.args(row)) {
+                (Some(Builtin::Add), args) => args.iter().for_each(|&arg| pass(arg, &Number::ONE)),
+                (Some(Builtin::Sub), &[a, b]) => {
+                    [(a, &Number::ONE), (b, &minus_one)].into_iter().for_each(|(c, n)| pass(c, n))
+                }
+                (Some(Builtin::Neg), &[arg]) => pass(arg, &minus_one),
+                (Some(Builtin::Scale), &[a, b]) if factor(a).or(factor(b)).is_some() => {
+                    let scaled = factor(a).map(|by| (b, by)).or(factor(b).map(|by| (a, by)));
+                    scaled.into_iter().for_each(|(class, by)| pass(class, by));
+                }
+                _ => match number(entry.id) {
+                    Some(value) => form.entry(None).or_default().add_product(&weight, value),
+                    None => *form.entry(Some(entry.id)).or_default() += &weight,
+                },
+            }
+            next = below.pop_last().map(|(rank, weight)| (extraction.choice(extraction.class_at(rank)).row, weight));
+        }
+        form.retain(|_, coefficient| !coefficient.is_zero());
+        form
+    }
+
+    /// About what the sum costs when it is written out.
+    fn cost(&self, form: &Form) -> u64 {
+        let cost_of = |node| self.extraction.choice(self.extraction.snapshot.class_of(node)).cost;
+        let summand = |(atom, coefficient): (&Option<Id>, &Number)| match *atom {
+            Some(node) => cost_of(node).saturating_add(if coefficient.abs().is_one() { 1 } else { 3 }),
+            None => 2,
+        };
+        form.iter().map(summand).fold(0, u64::saturating_add)
+    }
+
+    /// The form with one atom eliminated by a relation, if that makes it cheaper.
+    fn shorten(&self, form: &Form, sort: SortId) -> Option<Form> {
+        let uses = |&atom: &Id| self.relations_of.get(&atom).into_iter().flatten().map(move |&at| (atom, at));
+        let cost = self.cost(form);
+        form.keys().flatten().flat_map(uses).find_map(|(atom, at)| {
+            let (relation, mut other) = (&self.relations[at], form.clone());
+            add_scaled(&mut other, relation, &-&(&form[&Some(atom)] / &relation[&Some(atom)]));
+            let fits = sort == SortId::REAL || other.values().all(Number::is_integer);
+            (fits && self.cost(&other) < cost).then_some(other)
+        })
+    }
+}
+
+/// A summand, and whether it is subtracted.
+type Signed = (TermId, bool);
+
+/// The sum with each coefficient written once, the constant last, and no leading minus where it can be helped.
+fn write(graph: &mut TermGraph, terms: &mut Terms, form: &Form, sort: SortId) -> TermId {
+    let mut groups: indexmap::IndexMap<Number, Vec<Signed>, rustc_hash::FxBuildHasher> = indexmap::IndexMap::default();
+    for (&node, coefficient) in form.iter().filter_map(|(atom, coefficient)| Some((atom.as_ref()?, coefficient))) {
+        groups.entry(coefficient.abs()).or_default().push((graph.term(terms, node), coefficient.is_negative()));
+    }
+    let mut summands: Vec<Signed> = Vec::new();
+    for (factor, group) in groups {
+        if factor.is_one() {
+            summands.extend(group);
+        } else {
+            let (sum, negated) = chain(terms, group);
+            let factor = terms.numeral(factor, sort);
+            summands.push((terms.multiply(factor, sum), negated));
+        }
+    }
+    let constant = form.get(&None).cloned().unwrap_or_default();
+    if !constant.is_zero() || summands.is_empty() {
+        let subtracted = constant.is_negative() && summands.iter().any(|&(_, negated)| !negated);
+        summands.push((terms.numeral(if subtracted { constant.abs() } else { constant }, sort), subtracted));
+    }
+    // With nothing to subtract from, a coefficient can take the sign.
+    if summands.iter().all(|&(_, negated)| negated)
+        && let Some(scaled) = summands.iter_mut().find(|(term, _)| terms.builtin(*term) == Some(Builtin::Scale))
+    {
+        let args = terms.copy_args(scaled.0);
+        let factor = terms.arithmetic(Builtin::Neg, &args[..1]);
+        *scaled = (terms.multiply(factor, args[1]), false);
+    }
+    if summands.iter().all(|&(_, negated)| negated) {
+        summands[0] = (terms.arithmetic(Builtin::Neg, &[summands[0].0]), false);
+    }
+    chain(terms, summands).0
+}
+
+/// The sum from the first summand that is added, or else the sum of all, to be subtracted.
+fn chain(terms: &mut Terms, mut summands: Vec<Signed>) -> Signed {
+    let (first, negated) = summands.remove(summands.iter().position(|&(_, negated)| !negated).unwrap_or(0));
+    let extend =
+        |sum, (term, sign)| terms.arithmetic(if sign == negated { Builtin::Add } else { Builtin::Sub }, &[sum, term]);
+    (summands.into_iter().fold(first, extend), negated)
+}

@@ -1,0 +1,19 @@
+//! `simplify`: equality saturation on egg, modulo the theories that have an oracle.
+
+mod axiom;
+mod chain;
+mod equalities;
+mod extraction;
+mod graph;
+mod language;
+mod linear;
+mod modulo;
+mod prover;
+mod saturation;
+mod snapshot;
+mod valuation;
+
+pub use chain::Step;
+pub use extraction::{Cost, cost_of, declared_cost};
+pub use prover::TIME_PER_QUESTION;
+pub use saturation::{Bounds, Ending, Problem, Simplified, simplify};

@@ -1,0 +1,116 @@
+//! Matching modulo associativity and identity, which is done on the cheapest terms.
+//!
+//! The graph holds one flat application for all the ways of grouping it, so a pattern's parts are
+//! not classes and the kernel's matcher cannot find them.
+
+use egg::Id;
+
+use super::Step;
+use super::axiom::Axiom;
+use super::extraction::Extraction;
+use super::graph::TermGraph;
+use super::language::Ids;
+use super::prover::Prover;
+use super::snapshot::Row;
+use crate::rewrite::Match;
+use crate::term::{Args, TermId, Terms};
+use crate::theory::{Body, Module};
+
+/// An application with more arguments is rewritten in one way only, since it has exponentially many parts.
+const WIDEST_EXPLORED: usize = 6;
+
+/// A term that is equal to a node, with the cheapest terms below its top or, at one argument, below another member.
+pub struct Subject {
+    pub term: TermId,
+    node: Id,
+    /// The argument that is not the cheapest of its class, and the member that stands for it.
+    detour: Option<(Id, Id)>,
+}
+
+impl Subject {
+    /// Notes the equalities that make the term equal to the node.
+    fn rely(&self, graph: &mut TermGraph, extraction: &Extraction<'_>) {
+        let mut below = graph.node(self.node).args.clone();
+        if let Some((arg, member)) = self.detour {
+            graph.relied.push((arg, member));
+            below.extend_from_slice(&graph.node(member).args);
+        }
+        graph.relied.extend(extraction.links(graph, &below));
+    }
+
+    /// Whether only its first usable match is to be taken.
+    pub fn is_wide(&self, terms: &Terms) -> bool {
+        terms.args(self.term).len() > WIDEST_EXPLORED
+    }
+}
+
+/// The terms that the trigger may match: one for each node with its operator, and one more for
+/// each other member of an argument's class that has an operator of the trigger.
+pub fn subjects(graph: &TermGraph, terms: &mut Terms, extraction: &Extraction<'_>, trigger: TermId) -> Vec<Subject> {
+    let (snapshot, op) = (extraction.snapshot, terms.op(trigger));
+    let wanted: Vec<_> = terms.subterms(&[trigger]).iter().map(|&part| Some(terms.op(part))).collect();
+    let cheapest_args = |terms: &mut Terms, row: Row| -> Args {
+        snapshot.args(row).iter().map(|&arg| extraction.term(graph, terms, arg)).collect()
+    };
+    let mut subjects = Vec::new();
+    for &row in snapshot.with_op(op).iter().filter(|&&row| snapshot.is_awake(snapshot.entry(row).class)) {
+        let (node, class) = (snapshot.entry(row).id, snapshot.entry(row).class);
+        let is_wide = snapshot.args(row).len() > WIDEST_EXPLORED;
+        if is_wide && snapshot.members(class).iter().any(|&other| other > row && snapshot.entry(other).op == Some(op)) {
+            continue;
+        }
+        let args = cheapest_args(terms, row);
+        subjects.push(Subject { term: terms.make(op, &args), node, detour: None });
+        for (position, &arg) in snapshot.args(row).iter().enumerate() {
+            for &other in snapshot.members(arg).iter().filter(|&&other| other != extraction.choice(arg).row) {
+                let entry = snapshot.entry(other);
+                let Some(other_op) = entry.op.filter(|_| wanted.contains(&entry.op)) else { continue };
+                // A member that holds its own class could be unfolded for ever.
+                if !snapshot.args(other).contains(&arg)
+                    && Some(args[position]) != terms.signature.op(op).axioms.identity
+                {
+                    let (mut args, inner) = (args.clone(), cheapest_args(terms, other));
+                    args[position] = terms.make(other_op, &inner);
+                    let detour = Some((graph.node(node).args[position], entry.id));
+                    subjects.push(Subject { term: terms.make(op, &args), node, detour });
+                }
+            }
+        }
+    }
+    subjects
+}
+
+/// A match of a rule's trigger in a subject, or in a part of it.
+pub struct Site<'a> {
+    pub subject: &'a Subject,
+    pub found: Match,
+    pub extraction: &'a Extraction<'a>,
+}
+
+impl Site<'_> {
+    /// Adds the instance if its conditions hold, and then says whether it was news.
+    pub fn fire(&self, axiom: &Axiom, graph: &mut TermGraph, module: &mut Module, prover: &mut Prover) -> Option<bool> {
+        let (rule, terms) = (module.theories.rule(axiom.id), &mut module.terms);
+        graph.relied.clear();
+        let mut bindings = Ids::new();
+        for variable in 0..rule.variables.len() {
+            let value = self.found.bindings.get(variable).copied().flatten();
+            bindings.push(value.map_or(self.subject.node, |value| graph.add_term(terms, value)));
+        }
+        axiom.admits(graph, terms, prover, &mut bindings).then_some(())?;
+        let Body::Equation { left, .. } = rule.body else {
+            return Some(axiom.conclude(graph, module, prover, &bindings));
+        };
+        let values: Args = bindings.iter().map(|&id| graph.term(terms, id)).collect();
+        let mut step = Step::instance(terms, rule, &values);
+        let parts: Args = self.found.before.into_iter().chain([step.to]).chain(self.found.after).collect();
+        step.to = if parts.len() == 1 { step.to } else { terms.make(terms.op(left), &parts) };
+        step.from = self.subject.term;
+        let result = graph.add_term(terms, step.to);
+        if graph.find(result) == graph.find(self.subject.node) {
+            return Some(false);
+        }
+        self.subject.rely(graph, self.extraction);
+        Some(graph.merge(self.subject.node, result, step.into()))
+    }
+}

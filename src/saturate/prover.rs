@@ -1,0 +1,196 @@
+//! Questions to the solver about what the graph knows.
+
+use std::time::Duration;
+
+use egg::Id;
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::Step;
+use super::graph::{Link, TermGraph};
+use super::language::Symbol;
+use crate::kernel::{Budget, Unknown};
+use crate::solve::{Config, Event, Outcome, Session};
+use crate::term::{Name, OpId, TermId, Terms};
+use crate::theory::{Completeness, Module, Theories};
+
+/// One question must not use up the whole query, since saturation can go on without its answer.
+pub const TIME_PER_QUESTION: Duration = Duration::from_secs(2);
+/// A solver that has given up this often is asked no more.
+const MOST_FAILURES: usize = 3;
+
+/// What the graph knows of the terms that oracles see: formulas, each with the equality that it states.
+pub type Facts = IndexMap<TermId, Link, FxBuildHasher>;
+
+/// A session over one set of theories.
+pub struct Solver {
+    /// It has terms only during a call.
+    module: Module,
+    session: Session,
+    failures: usize,
+    pub questions: u64,
+    /// Why it left a question open, if it hit a limit.
+    pub gave_up: Option<Unknown>,
+}
+
+impl Solver {
+    fn new(theories: Theories, config: Config) -> Solver {
+        let module = Module { terms: Terms::default(), theories };
+        Solver { module, session: Session::new(config), failures: 0, questions: 0, gave_up: None }
+    }
+
+    /// Decides the facts, together with the denial of `goal` if there is one.
+    pub fn check(&mut self, terms: &mut Terms, facts: &Facts, goal: Option<TermId>, budget: &Budget) -> Outcome {
+        if let Some(reason) = self.gave_up.clone().filter(|_| self.failures >= MOST_FAILURES) {
+            return Outcome::Unknown(reason);
+        }
+        let formulas: Vec<TermId> = facts.keys().copied().chain(goal.map(|goal| terms.not(goal))).collect();
+        std::mem::swap(terms, &mut self.module.terms);
+        self.session.forget();
+        let outcome = self.session.check(&mut self.module, &formulas, &budget.at_most(TIME_PER_QUESTION)).outcome;
+        std::mem::swap(terms, &mut self.module.terms);
+        self.questions += 1;
+        if let Outcome::Unknown(reason @ (Unknown::Timeout | Unknown::Limit(_))) = &outcome {
+            self.failures += 1;
+            self.gave_up = Some(Unknown::Limit(format!("the solver left a question open: {reason}")));
+        }
+        outcome
+    }
+}
+
+/// Whether an oracle or the solver itself gives the operator its meaning.
+pub fn is_interpreted(module: &Module, op: OpId) -> bool {
+    let op = module.terms.signature.op(op);
+    op.builtin.is_some() || op.theory.is_some_and(|theory| module.theories.theory(theory).oracle.is_some())
+}
+
+/// The theories with only those rules that belong to an oracle. The others run on the graph, under their names.
+fn without_rules(theories: &Theories) -> Theories {
+    let mut bare = theories.clone();
+    for id in theories.theory_ids().filter(|&id| theories.theory(id).oracle.is_none()) {
+        bare.theory_mut(id).rules.clear();
+        bare.theory_mut(id).completeness = Completeness::Claimed;
+    }
+    bare
+}
+
+pub struct Prover {
+    pub config: Config,
+    /// The oracles under Boolean search, and the same with every rule.
+    pub bare: Solver,
+    pub full: Solver,
+    /// The guards that rules wait for.
+    pub open_guards: IndexSet<Id, FxBuildHasher>,
+    /// The sides of the assumptions and of the formulas that rules concluded.
+    asserted: FxHashSet<Id>,
+    /// Equalities that the oracles proved from nothing, and so need not be told.
+    pub tautologies: FxHashSet<TermId>,
+    /// For each guard and solver, how many facts there were when it last failed.
+    failed: FxHashMap<(Id, bool), usize>,
+}
+
+impl Prover {
+    pub fn new(theories: &Theories, config: &Config) -> Prover {
+        let config = Config { trace: false, timing: false, ..config.clone() };
+        Prover {
+            bare: Solver::new(without_rules(theories), config.clone()),
+            full: Solver::new(theories.clone(), config.clone()),
+            config,
+            open_guards: IndexSet::default(),
+            asserted: FxHashSet::default(),
+            tautologies: FxHashSet::default(),
+            failed: FxHashMap::default(),
+        }
+    }
+
+    /// Adds the sides of an equality that the solver is to hear of, once they are merged.
+    pub fn add_fact(&mut self, graph: &mut TermGraph, terms: &mut Terms, (left, right): (TermId, TermId)) -> Link {
+        let link = (graph.add_term(terms, left), graph.add_term(terms, right));
+        self.asserted.extend([link.0, link.1]);
+        link
+    }
+
+    /// The nodes that the solver sees, oldest first: those that it interprets, their arguments, and what was asserted.
+    pub fn seen(&self, graph: &TermGraph, module: &Module) -> Vec<Id> {
+        let mut seen: Vec<Id> = self.asserted.iter().chain(&self.open_guards).copied().collect();
+        for id in graph.ids() {
+            if matches!(graph.node(id).symbol, Symbol::Op(op) if is_interpreted(module, op)) {
+                seen.extend(graph.node(id).args.iter().chain([&id]));
+            }
+        }
+        seen.sort_unstable();
+        seen.dedup();
+        seen
+    }
+
+    /// That each seen node equals the value of its class, or else the oldest seen node in it.
+    pub fn facts(&self, graph: &mut TermGraph, terms: &mut Terms, seen: &[Id]) -> Facts {
+        let (mut facts, mut anchors) = (Facts::default(), FxHashMap::default());
+        for &node in seen {
+            let anchor = *anchors.entry(graph.find(node)).or_insert_with(|| graph.value(node).unwrap_or(node));
+            let (a, b) = (graph.term(terms, node), graph.term(terms, anchor));
+            let formula = terms.equal(a, b);
+            if formula != TermId::TRUE
+                && !self.tautologies.contains(&formula)
+                && !self.tautologies.contains(&terms.equal(b, a))
+            {
+                facts.entry(formula).or_insert((node, anchor));
+            }
+        }
+        facts
+    }
+
+    /// Makes each open guard true that follows from the facts, by the oracles alone or `with_rules`.
+    pub fn prove_guards(
+        &mut self,
+        graph: &mut TermGraph,
+        module: &mut Module,
+        with_rules: bool,
+        budget: &Budget,
+    ) -> Result<(), Unknown> {
+        let mut classes = FxHashSet::default();
+        let is_open = |&guard: &Id| graph.value(guard).is_none() && classes.insert(graph.find(guard));
+        let guards: Vec<Id> = self.open_guards.iter().copied().filter(is_open).collect();
+        if guards.is_empty() {
+            return Ok(());
+        }
+        let (seen, terms) = (self.seen(graph, module), &mut module.terms);
+        let facts = self.facts(graph, terms, &seen);
+        for guard in guards {
+            budget.check()?;
+            if self.failed.insert((guard, with_rules), facts.len()) == Some(facts.len()) {
+                continue;
+            }
+            let goal = graph.term(terms, guard);
+            let solver = if with_rules { &mut self.full } else { &mut self.bare };
+            if let Outcome::Unsat(core) = solver.check(terms, &facts, Some(goal), budget) {
+                let mut step = Step::new("proof", goal, TermId::TRUE);
+                step.conditions = core.iter().copied().filter(|formula| facts.contains_key(formula)).collect();
+                if with_rules {
+                    step.using = self.rules_used(terms, &core, budget);
+                }
+                conclude(graph, terms, &facts, step);
+            }
+        }
+        Ok(())
+    }
+
+    /// The rules that fire when the solver refutes these formulas.
+    fn rules_used(&mut self, terms: &mut Terms, formulas: &[TermId], budget: &Budget) -> Vec<Name> {
+        let (module, mut session) =
+            (&mut self.full.module, Session::new(Config { trace: true, ..self.config.clone() }));
+        std::mem::swap(terms, &mut module.terms);
+        let trace = session.check(module, formulas, &budget.at_most(TIME_PER_QUESTION)).trace;
+        std::mem::swap(terms, &mut module.terms);
+        let name = |event| if let Event::Instance { rule, .. } = event { Some(rule) } else { None };
+        trace.into_iter().filter_map(name).collect::<IndexSet<Name, FxBuildHasher>>().into_iter().collect()
+    }
+}
+
+/// Merges the sides of a step whose conditions are facts.
+pub fn conclude(graph: &mut TermGraph, terms: &mut Terms, facts: &Facts, step: Step) {
+    graph.relied.clear();
+    graph.relied.extend(step.conditions.iter().map(|condition| facts[condition]));
+    let (from, to) = (graph.add_term(terms, step.from), graph.add_term(terms, step.to));
+    graph.merge(from, to, step.into());
+}
