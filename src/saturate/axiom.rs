@@ -16,9 +16,16 @@ use crate::theory::{Body, Condition, Module, Rule, RuleId, Trigger};
 const MOST_ORDERS: usize = 16;
 
 enum Premise {
-    Guard(Program),
-    Value { term: Program, variable: usize },
-    Custom { name: Name, args: Vec<Program> },
+    /// A formula, and the truth value that it must have.
+    Guard(Program, bool),
+    Value {
+        term: Program,
+        variable: usize,
+    },
+    Custom {
+        name: Name,
+        args: Vec<Program>,
+    },
 }
 
 enum Conclusion {
@@ -145,7 +152,10 @@ impl Axiom {
         }
         let program = |&term: &TermId| Program::new(terms, term);
         let premise = |condition: &Condition| match condition {
-            Condition::Formula(formula) | Condition::Entails(_, formula) => Some(Premise::Guard(program(formula))),
+            Condition::Formula(formula) | Condition::Entails(_, formula) => Some(match terms.args(*formula) {
+                [denied] if terms.op(*formula) == OpId::NOT => Premise::Guard(program(denied), false),
+                _ => Premise::Guard(program(formula), true),
+            }),
             Condition::Value { term, variable } => Some(Premise::Value { term: program(term), variable: *variable }),
             Condition::Custom { name, args } => {
                 Some(Premise::Custom { name: name.clone(), args: args.iter().map(program).collect() })
@@ -213,13 +223,13 @@ impl Axiom {
     /// Whether the conditions are known to hold. The first guard that is open is left for the prover.
     pub fn admits(&self, graph: &mut TermGraph, terms: &mut Terms, prover: &mut Prover, bindings: &mut [Id]) -> bool {
         self.premises.iter().all(|premise| match premise {
-            Premise::Guard(guard) => {
+            Premise::Guard(guard, holds) => {
                 let guard = graph.instantiate(terms, guard, bindings);
                 let value = graph.value(guard).inspect(|&value| graph.relied.push((guard, value)));
                 if value.is_none() {
-                    prover.open_guards.insert(guard);
+                    prover.open_guards.insert((guard, *holds));
                 }
-                value.is_some_and(|value| graph.term(terms, value) == TermId::TRUE)
+                value.is_some_and(|value| graph.term(terms, value) == TermId::from_bool(*holds))
             }
             Premise::Value { term, variable } => {
                 let term = graph.instantiate(terms, term, bindings);

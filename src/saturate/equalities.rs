@@ -12,6 +12,7 @@ use super::Step;
 use super::extraction::Extraction;
 use super::graph::TermGraph;
 use super::linear::{Sums, is_linear};
+use super::modulo;
 use super::prover::{Facts, Prover, Solver, conclude};
 use super::valuation::Valuation;
 use crate::kernel::{
@@ -29,6 +30,13 @@ struct Oracles<'a> {
     valuation: Valuation,
     /// A shared term takes the value of its normal form, so that they are paired even without a model.
     normal_forms: FxHashMap<TermId, TermId>,
+}
+
+impl Oracles<'_> {
+    /// Whether the formula says that a term is equal to its normal form.
+    fn is_proposed(&self, terms: &Terms, formula: TermId) -> bool {
+        matches!(terms.args(formula), [a, b] if self.normal_forms.get(a) == Some(b) || self.normal_forms.get(b) == Some(a))
+    }
 }
 
 impl Oracle for Oracles<'_> {
@@ -61,18 +69,18 @@ impl Oracle for Oracles<'_> {
             if holds { host.terms.not(atom) } else { atom }
         });
         let denials: Vec<TermId> = denials.collect();
-        let goal = host.terms.or(&denials);
+        let (goal, used) = (host.terms.or(&denials), (0..assumptions.len()).collect());
+        if self.is_proposed(host.terms, goal) && self.solver.proves_outright(host.terms, goal, host.budget) {
+            return Probe::Refuted { reasons: Vec::new(), used };
+        }
         match self.solver.check(host.terms, self.facts, Some(goal), host.budget) {
             Outcome::Sat(model) => {
                 self.valuation = Valuation::new(model, 0);
                 Probe::Model
             }
             Outcome::Unsat(core) => {
-                let used = core.into_iter().filter(|formula| self.facts.contains_key(formula));
-                Probe::Refuted {
-                    reasons: used.map(|fact| host.literal(fact)).collect(),
-                    used: (0..assumptions.len()).collect(),
-                }
+                let facts = core.into_iter().filter(|formula| self.facts.contains_key(formula));
+                Probe::Refuted { reasons: facts.map(|fact| host.literal(fact)).collect(), used }
             }
             Outcome::Unknown(reason) => Probe::Unknown(reason),
         }
@@ -131,7 +139,7 @@ impl Exchange<'_> {
         let mut host = Host { terms, atoms: &mut atoms, assignment: &[], outbox: &mut outbox, budget: self.budget };
         // Only a single equality is of use here, so the party is as good as convex.
         for firing in combine(&combination, false, &mut [Party::new(&mut oracles, true, shared)], &mut host)? {
-            let Some(step) = step_of(&combination, &firing, &fact_of) else { continue };
+            let Some(step) = step_of(terms, &combination, &firing, &fact_of) else { continue };
             if step.conditions.is_empty() {
                 self.prover.tautologies.insert(terms.equal(step.from, step.to));
             }
@@ -148,6 +156,7 @@ impl Exchange<'_> {
         valuations: &mut [Valuation; 2],
     ) -> Result<Proposals, Unknown> {
         let sums = Sums::new(self.extraction, self.graph, terms, self.budget)?;
+        let flat = modulo::replaceable(self.graph, terms, self.extraction, self.prover.asserted.iter().copied());
         let (mut proposals, mut classes) = (Proposals::default(), FxHashSet::default());
         for &node in seen {
             self.budget.tick()?;
@@ -161,7 +170,8 @@ impl Exchange<'_> {
             if !self.extraction.snapshot.is_awake(class) {
                 continue;
             }
-            let normal = sums.normal_form(self.graph, terms, class);
+            let shortened = modulo::shorten(self.graph, terms, self.extraction, &flat, class, self.budget)?;
+            let normal = shortened.or_else(|| sums.normal_form(self.graph, terms, class));
             if let Some(normal) = normal.filter(|&normal| self.graph.class_of(terms, normal) != Some(class)) {
                 proposals.terms.insert(normal);
                 proposals.normal_forms.insert(term, normal);
@@ -175,8 +185,25 @@ impl Exchange<'_> {
     }
 }
 
-/// The step of a firing that concludes one equality.
-fn step_of(combination: &Combination, firing: &Firing, fact_of: &FxHashMap<Lit, TermId>) -> Option<Step> {
+/// The size of a term as far down as it is built in, which tells a sum from what it is simplified to.
+fn size(terms: &Terms, term: TermId) -> (usize, bool) {
+    (
+        terms
+            .subterms_except(&[term], |part| terms.builtin(part).is_none())
+            .iter()
+            .map(|&part| terms.args(part).len())
+            .sum(),
+        !terms.is_value(term),
+    )
+}
+
+/// The step of a firing that concludes one equality, with the longer side first.
+fn step_of(
+    terms: &Terms,
+    combination: &Combination,
+    firing: &Firing,
+    fact_of: &FxHashMap<Lit, TermId>,
+) -> Option<Step> {
     let (rule, (_, reasons)) = (&combination.rules[firing.rule], firing.certificate.as_ref()?);
     let term_of =
         |variable: usize| if let Binding::Term(shared) = firing.bindings[variable] { Some(shared.term) } else { None };
@@ -190,6 +217,8 @@ fn step_of(combination: &Combination, firing: &Firing, fact_of: &FxHashMap<Lit, 
     };
     let bindings =
         rule.variables.iter().enumerate().filter_map(|(at, name)| Some((name.clone(), term_of(at)?))).collect();
-    let conditions = reasons.iter().map(|reason| fact_of[reason]).collect();
+    let conditions = reasons.iter().map(|reason| fact_of[reason]).collect::<IndexSet<TermId, FxBuildHasher>>();
+    let conditions = conditions.into_iter().collect();
+    let [to, from] = if size(terms, from) < size(terms, to) { [from, to] } else { [to, from] };
     Some(Step { bindings, conditions, ..Step::new(rule.name.clone(), from, to) })
 }

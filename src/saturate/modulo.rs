@@ -12,7 +12,8 @@ use super::graph::TermGraph;
 use super::language::Ids;
 use super::prover::Prover;
 use super::snapshot::Row;
-use crate::rewrite::Match;
+use crate::kernel::{Budget, Unknown};
+use crate::rewrite::{Match, Matches};
 use crate::term::{Args, TermId, Terms};
 use crate::theory::{Body, Module};
 
@@ -103,8 +104,7 @@ impl Site<'_> {
         };
         let values: Args = bindings.iter().map(|&id| graph.term(terms, id)).collect();
         let mut step = Step::instance(terms, rule, &values);
-        let parts: Args = self.found.before.into_iter().chain([step.to]).chain(self.found.after).collect();
-        step.to = if parts.len() == 1 { step.to } else { terms.make(terms.op(left), &parts) };
+        step.to = extend(terms, left, &self.found, step.to);
         step.from = self.subject.term;
         let result = graph.add_term(terms, step.to);
         if graph.find(result) == graph.find(self.subject.node) {
@@ -113,4 +113,46 @@ impl Site<'_> {
         self.subject.rely(graph, self.extraction);
         Some(graph.merge(self.subject.node, result, step.into()))
     }
+}
+
+/// The replacement for a pattern, between the arguments that its match left over.
+fn extend(terms: &mut Terms, pattern: TermId, found: &Match, replacement: TermId) -> TermId {
+    let parts: Args = found.before.into_iter().chain([replacement]).chain(found.after).collect();
+    if parts.len() == 1 { replacement } else { terms.make(terms.op(pattern), &parts) }
+}
+
+/// Those of these nodes that are flat applications with something cheaper in their class, each with that.
+pub fn replaceable(
+    graph: &mut TermGraph,
+    terms: &mut Terms,
+    extraction: &Extraction<'_>,
+    nodes: impl Iterator<Item = Id>,
+) -> Vec<(TermId, TermId)> {
+    let pair = |node| {
+        let cheapest = extraction.node(graph.find(node));
+        let (flat, other) = (graph.term(terms, node), graph.term(terms, cheapest));
+        let is_shorter = terms.op(other) != terms.op(flat) || terms.args(other).len() < terms.args(flat).len();
+        (terms.head(flat).axioms.assoc && is_shorter).then_some((flat, other))
+    };
+    nodes.filter_map(pair).collect()
+}
+
+/// The cheapest node of the class with a part of its arguments replaced, if one of the replacements fits.
+pub fn shorten(
+    graph: &mut TermGraph,
+    terms: &mut Terms,
+    extraction: &Extraction<'_>,
+    replacements: &[(TermId, TermId)],
+    class: Id,
+    budget: &Budget,
+) -> Result<Option<TermId>, Unknown> {
+    let subject = graph.term(terms, extraction.node(class));
+    for &(flat, other) in replacements {
+        if terms.op(flat) == terms.op(subject)
+            && let Some(found) = Matches::with_extension(terms, flat, subject).next(terms, budget)?
+        {
+            return Ok(Some(extend(terms, flat, &found, other)));
+        }
+    }
+    Ok(None)
 }

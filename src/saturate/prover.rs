@@ -11,7 +11,7 @@ use super::graph::{Link, TermGraph};
 use super::language::Symbol;
 use crate::kernel::{Budget, Unknown};
 use crate::solve::{Config, Event, Outcome, Session};
-use crate::term::{Name, OpId, TermId, Terms};
+use crate::term::{Name, OpId, SortId, TermId, Terms};
 use crate::theory::{Completeness, Module, Theories};
 
 /// One question must not use up the whole query, since saturation can go on without its answer.
@@ -28,6 +28,8 @@ pub struct Solver {
     module: Module,
     session: Session,
     failures: usize,
+    /// The constants that stand for foreign terms, by their number in a formula and their sort.
+    stand_ins: FxHashMap<(usize, SortId), TermId>,
     pub questions: u64,
     /// Why it left a question open, if it hit a limit.
     pub gave_up: Option<Unknown>,
@@ -36,7 +38,28 @@ pub struct Solver {
 impl Solver {
     fn new(theories: Theories, config: Config) -> Solver {
         let module = Module { terms: Terms::default(), theories };
-        Solver { module, session: Session::new(config), failures: 0, questions: 0, gave_up: None }
+        Solver {
+            module,
+            session: Session::new(config),
+            failures: 0,
+            stand_ins: FxHashMap::default(),
+            questions: 0,
+            gave_up: None,
+        }
+    }
+
+    /// Whether the formula holds whatever its applications of other than built-in operators are.
+    /// That takes a time that depends neither on the facts nor on the size of those applications.
+    pub fn proves_outright(&mut self, terms: &mut Terms, formula: TermId, budget: &Budget) -> bool {
+        let mut count = 0;
+        let pure = terms.replace(formula, |terms, part| {
+            (terms.builtin(part).is_none() && !terms.args(part).is_empty()).then(|| {
+                count += 1;
+                let sort = terms.sort(part);
+                *self.stand_ins.entry((count, sort)).or_insert_with(|| terms.fresh_constant("foreign", sort))
+            })
+        });
+        matches!(self.check(terms, &Facts::default(), Some(pure), budget), Outcome::Unsat(_))
     }
 
     /// Decides the facts, together with the denial of `goal` if there is one.
@@ -79,14 +102,14 @@ pub struct Prover {
     /// The oracles under Boolean search, and the same with every rule.
     pub bare: Solver,
     pub full: Solver,
-    /// The guards that rules wait for.
-    pub open_guards: IndexSet<Id, FxBuildHasher>,
+    /// The guards that rules wait for, each with the truth value that is wanted.
+    pub open_guards: IndexSet<(Id, bool), FxBuildHasher>,
     /// The sides of the assumptions and of the formulas that rules concluded.
-    asserted: FxHashSet<Id>,
+    pub asserted: IndexSet<Id, FxBuildHasher>,
     /// Equalities that the oracles proved from nothing, and so need not be told.
     pub tautologies: FxHashSet<TermId>,
     /// For each guard and solver, how many facts there were when it last failed.
-    failed: FxHashMap<(Id, bool), usize>,
+    failed: FxHashMap<(TermId, bool), usize>,
 }
 
 impl Prover {
@@ -97,7 +120,7 @@ impl Prover {
             full: Solver::new(theories.clone(), config.clone()),
             config,
             open_guards: IndexSet::default(),
-            asserted: FxHashSet::default(),
+            asserted: IndexSet::default(),
             tautologies: FxHashSet::default(),
             failed: FxHashMap::default(),
         }
@@ -112,7 +135,8 @@ impl Prover {
 
     /// The nodes that the solver sees, oldest first: those that it interprets, their arguments, and what was asserted.
     pub fn seen(&self, graph: &TermGraph, module: &Module) -> Vec<Id> {
-        let mut seen: Vec<Id> = self.asserted.iter().chain(&self.open_guards).copied().collect();
+        let mut seen: Vec<Id> =
+            self.asserted.iter().copied().chain(self.open_guards.iter().map(|guard| guard.0)).collect();
         for id in graph.ids() {
             if matches!(graph.node(id).symbol, Symbol::Op(op) if is_interpreted(module, op)) {
                 seen.extend(graph.node(id).args.iter().chain([&id]));
@@ -149,22 +173,24 @@ impl Prover {
         budget: &Budget,
     ) -> Result<(), Unknown> {
         let mut classes = FxHashSet::default();
-        let is_open = |&guard: &Id| graph.value(guard).is_none() && classes.insert(graph.find(guard));
-        let guards: Vec<Id> = self.open_guards.iter().copied().filter(is_open).collect();
+        let is_open =
+            |&(guard, holds): &(Id, bool)| graph.value(guard).is_none() && classes.insert((graph.find(guard), holds));
+        let guards: Vec<(Id, bool)> = self.open_guards.iter().copied().filter(is_open).collect();
         if guards.is_empty() {
             return Ok(());
         }
         let (seen, terms) = (self.seen(graph, module), &mut module.terms);
         let facts = self.facts(graph, terms, &seen);
-        for guard in guards {
+        for (guard, holds) in guards {
             budget.check()?;
-            if self.failed.insert((guard, with_rules), facts.len()) == Some(facts.len()) {
+            let (atom, truth) = (graph.term(terms, guard), TermId::from_bool(holds));
+            let goal = terms.equal(atom, truth);
+            if self.failed.insert((goal, with_rules), facts.len()) == Some(facts.len()) {
                 continue;
             }
-            let goal = graph.term(terms, guard);
             let solver = if with_rules { &mut self.full } else { &mut self.bare };
             if let Outcome::Unsat(core) = solver.check(terms, &facts, Some(goal), budget) {
-                let mut step = Step::new("proof", goal, TermId::TRUE);
+                let mut step = Step::new("proof", atom, truth);
                 step.conditions = core.iter().copied().filter(|formula| facts.contains_key(formula)).collect();
                 if with_rules {
                     step.using = self.rules_used(terms, &core, budget);
@@ -175,15 +201,31 @@ impl Prover {
         Ok(())
     }
 
-    /// The rules that fire when the solver refutes these formulas.
-    fn rules_used(&mut self, terms: &mut Terms, formulas: &[TermId], budget: &Budget) -> Vec<Name> {
-        let (module, mut session) =
-            (&mut self.full.module, Session::new(Config { trace: true, ..self.config.clone() }));
-        std::mem::swap(terms, &mut module.terms);
-        let trace = session.check(module, formulas, &budget.at_most(TIME_PER_QUESTION)).trace;
-        std::mem::swap(terms, &mut module.terms);
+    /// Rules that the solver needs to refute these formulas: those that fire, less each that it can do without.
+    fn rules_used(&self, terms: &mut Terms, formulas: &[TermId], budget: &Budget) -> Vec<Name> {
+        let budget = budget.at_most(TIME_PER_QUESTION);
+        let mut check = |theories: &Theories, trace| {
+            let mut module = Module { terms: std::mem::take(terms), theories: theories.clone() };
+            let report = Session::new(Config { trace, ..self.config.clone() }).check(&mut module, formulas, &budget);
+            *terms = module.terms;
+            report
+        };
+        let mut theories = self.full.module.theories.clone();
         let name = |event| if let Event::Instance { rule, .. } = event { Some(rule) } else { None };
-        trace.into_iter().filter_map(name).collect::<IndexSet<Name, FxBuildHasher>>().into_iter().collect()
+        let mut fired: IndexSet<Name, FxBuildHasher> =
+            check(&theories, true).trace.into_iter().filter_map(name).collect();
+        let idle: Vec<Name> = theories.rule_ids().map(|id| theories.rule(id).name.clone()).collect();
+        idle.iter().filter(|name| !fired.contains(*name)).for_each(|name| _ = theories.leave_out(name));
+        fired.retain(|name| {
+            let mut fewer = theories.clone();
+            fewer.leave_out(name);
+            let is_needed = !matches!(check(&fewer, false).outcome, Outcome::Unsat(_));
+            if !is_needed {
+                theories = fewer;
+            }
+            is_needed
+        });
+        fired.into_iter().collect()
     }
 }
 

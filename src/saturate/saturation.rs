@@ -13,6 +13,7 @@ use super::prover::Prover;
 use super::snapshot::{Row, Snapshot, View};
 use super::{Cost, Step};
 use crate::kernel::{Budget, Play, Unknown, axioms_of};
+use crate::rewrite;
 use crate::solve::{Config, RuleStats};
 use crate::term::{Args, TermId};
 use crate::theory::Module;
@@ -244,7 +245,7 @@ impl<'a> Saturation<'a> {
         extraction: &Extraction<'_>,
     ) -> Result<(), Unknown> {
         for subject in modulo::subjects(&self.graph, &mut self.module.terms, extraction, trigger) {
-            let mut matches = crate::rewrite::Matches::with_extension(&self.module.terms, trigger, subject.term);
+            let mut matches = rewrite::Matches::with_extension(&self.module.terms, trigger, subject.term);
             while self.graph.clash().is_none()
                 && let Some(found) = matches.next(&mut self.module.terms, self.budget)?
             {
@@ -264,7 +265,11 @@ impl<'a> Saturation<'a> {
     fn evaluate(&mut self, extraction: &Extraction<'_>, row: Row) -> Result<(), Unknown> {
         let (entry, graph, terms) = (extraction.snapshot.entry(row), &mut self.graph, &mut self.module.terms);
         let Some(op) = entry.op.filter(|_| graph.clash().is_none()) else { return Ok(()) };
-        let cheapest = |&class: &Id| graph.value(class).unwrap_or_else(|| extraction.node(class));
+        let identity = terms.signature.op(op).axioms.identity.map(|identity| graph.add_term(terms, identity));
+        let cheapest = |&class: &Id| {
+            let identity = identity.filter(|&identity| graph.find(identity) == graph.find(class));
+            identity.or(graph.value(class)).unwrap_or_else(|| extraction.node(class))
+        };
         let args: Ids = extraction.snapshot.args(row).iter().map(cheapest).collect();
         graph.relied = graph.node(entry.id).args.iter().copied().zip(args.iter().copied()).collect();
         graph.adding_dormant = graph.is_dormant(entry.id);
