@@ -85,8 +85,7 @@ impl Run<'_> {
 /// Each row of the model's tables, as an application and its value.
 pub fn model_rows(model: &Model, module: &mut Module) -> Vec<(TermId, TermId)> {
     let (values, terms) = (&Values::new(module, model), &mut module.terms);
-    let mut ops = model.ops();
-    ops.retain(|&op| terms.signature.op(op).role != Role::Internal);
+    let ops = values.ops(terms);
     let rows = ops.into_iter().flat_map(|op| values.rows(op).map(move |(args, value)| (op, args, value)));
     rows.map(|(op, args, value)| (terms.app(op, args), value)).collect()
 }

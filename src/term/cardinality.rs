@@ -13,7 +13,7 @@ pub enum Cardinality {
 
 impl Cardinality {
     /// No query has this many terms, so a sort of this size always has a value that none of them takes.
-    pub const AMPLE: u64 = 1 << 32;
+    pub const AMPLE: u64 = u32::MAX as u64;
 
     /// How many values it has in any case, up to [`Cardinality::AMPLE`].
     pub fn least(self) -> u64 {

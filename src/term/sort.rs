@@ -57,6 +57,14 @@ pub struct Sort {
 }
 
 impl Sort {
+    /// `size[S]` in rules: the number of values, up to an ample one. It is 1 for a free sort, which
+    /// may have any number, and 0 for another whose number depends on the model.
+    pub fn size(&self) -> u32 {
+        let is_free = self.kind == SortKind::Free && self.table.is_none() && self.cardinality.may_be_infinite();
+        let is_known = matches!(self.cardinality, Cardinality::Finite(_)) || self.cardinality.is_ample();
+        if is_free || is_known { self.cardinality.least() as u32 } else { 0 }
+    }
+
     /// A sort that nothing constrains.
     pub fn free(name: impl Into<Name>) -> Sort {
         Sort {

@@ -7,6 +7,7 @@ mod method;
 mod module;
 mod query;
 mod rule;
+mod schema;
 pub mod shipped;
 
 pub use combination::{Combination, Conclusion, MetaRule, MetaVariable, Premise};

@@ -2,3 +2,4 @@
 
 mod bridge;
 mod simplify;
+mod smtlib;

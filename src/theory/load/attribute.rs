@@ -52,6 +52,7 @@ pub struct OpAttributes<'a> {
     pub ctor: bool,
     pub assoc: bool,
     pub comm: bool,
+    pub private: bool,
     pub identity: Option<&'a Image>,
     pub cost: Option<u32>,
     pub builtin: Option<&'a Word>,
@@ -65,6 +66,7 @@ impl<'a> OpAttributes<'a> {
                 ("ctor", None) => read.ctor = true,
                 ("assoc", None) => read.assoc = true,
                 ("comm", None) => read.comm = true,
+                ("private", None) => read.private = true,
                 ("id", Some(identity)) => read.identity = Some(identity),
                 ("cost", Some(Image::Literal(cost, span))) => {
                     let cost = cost.value.to_i64().and_then(|cost| cost.try_into().ok());
@@ -74,7 +76,7 @@ impl<'a> OpAttributes<'a> {
                 _ => {
                     return Err(unknown(
                         attribute,
-                        &["ctor", "assoc", "comm", "id CONSTANT", "cost NUMBER", "builtin NAME"],
+                        &["ctor", "assoc", "comm", "private", "id CONSTANT", "cost NUMBER", "builtin NAME"],
                     ));
                 }
             }

@@ -121,6 +121,11 @@ impl Inference<'_> {
         let name = &reference.name.text;
         let generic = |meaning| if let Meaning::GenericOp(template) = meaning { Some(template) } else { None };
         let Some(&template) = self.loader.context.scope.nearest(name, generic).first() else {
+            if let ("size", [sort], []) = (&**name, &reference.arguments[..], children) {
+                let sort = self.loader.sort(sort)?;
+                let size = self.loader.module.terms.signature.sort(sort).size();
+                return Ok(self.numerals(|sort| Symbol::Number(size, sort), true, due));
+            }
             return Err(Diagnostic::new(format!("`{name}` is not an operator of a theory with parameters")));
         };
         let given: Vec<Shape> = self.loader.arguments(template, reference)?.into_iter().map(Shape::from).collect();
@@ -262,6 +267,7 @@ impl Inference<'_> {
                 (None, Parameter::Theory(source)) if shapes.is_empty() => shapes = self.views_of(source),
                 _ => self.combine_partial(&mut shapes),
             }
+            shapes.retain(|shape| *shape != Shape::Unknown);
             shapes.extend(shapes.is_empty().then_some(Shape::Unknown));
             let extended = shapes
                 .iter()

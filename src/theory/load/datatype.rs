@@ -7,7 +7,8 @@ use super::scope::{Meaning, Origin};
 use crate::syntax::ast::{self, Reference};
 use crate::syntax::{Diagnostic, Result, Span, show_name, show_sort};
 use crate::term::{Cardinality, Name, Op, OpId, Role, Signature, Sort, SortId, SortKind, TheoryId};
-use crate::theory::Completeness;
+use crate::theory::schema::Schemas;
+use crate::theory::{Completeness, Rule};
 
 /// The constructors of a sort from [`Loader::begin_datatype`].
 #[derive(Clone, Debug)]
@@ -65,15 +66,58 @@ impl Loader {
             .filter(|&sort| !constructors(signature, sort).is_empty())
             .collect();
         check_well_founded(signature, &knot)?;
-        count_values(signature, &knot);
-        let sorts: Vec<SortId> = group.iter().map(|datatype| datatype.sort).collect();
-        self.add_datatype_axioms(theory, &sorts)
+        for sort in count_values(signature, &knot) {
+            self.module.terms.signature.sort_mut(sort).theory = Some(self.standard_theory("Acyclic", &[])?);
+        }
+        self.add_datatype_axioms(theory, group)
     }
 
     /// Gives the theory of a group of datatypes its rules.
-    fn add_datatype_axioms(&mut self, theory: TheoryId, _sorts: &[SortId]) -> Result<()> {
-        self.module.theories.theory_mut(theory).completeness = Completeness::Denied("it has no axioms".into());
+    fn add_datatype_axioms(&mut self, theory: TheoryId, group: &[Datatype]) -> Result<()> {
+        let (schemas, signature) = (self.schemas()?, &self.module.terms.signature);
+        let nested = group.iter().find(|datatype| is_nested_in_itself(signature, datatype.sort));
+        self.module.theories.theory_mut(theory).completeness = nested.map_or(Completeness::Claimed, |nested| {
+            let name = show_sort(signature, nested.sort);
+            Completeness::Denied(format!("{name} contains itself through a sort that is no datatype"))
+        });
+        for &Datatype { sort, .. } in group {
+            let is_small = nested.is_none() && !self.module.terms.signature.sort(sort).cardinality.is_ample();
+            schemas.expand(&mut self.module, sort, is_small, theory);
+        }
         Ok(())
+    }
+
+    /// The rules of the theory `Datatypes`, which is never put in force.
+    fn schemas(&mut self) -> Result<Schemas> {
+        let template = self.standard_template("Datatypes")?;
+        let theory = self.instantiate(template, &[])?;
+        let rules = self.instances[&theory].dormant.clone();
+        let rules =
+            rules.ok_or_else(|| Diagnostic::new("the theory `Datatypes` holds schemas, and may not be used"))?;
+        let op = |name| self.op_in(theory, name).expect("an operator of the schemas");
+        Ok(Schemas {
+            rules,
+            fields_sort: self.sort_in(theory, "Fields").expect("a sort of the schemas"),
+            constructor: op("c"),
+            tester: op("is_c"),
+            selectors: op("fields_c"),
+            own_label: op("label_c"),
+            label: op("label"),
+            some: op("some"),
+            small: op("small"),
+        })
+    }
+
+    /// No `use` can name a datatype, so a theory uses those that its triggers mention.
+    pub(super) fn use_datatypes_of(&mut self, rule: &Rule) {
+        for term in self.module.terms.subterms(&rule.trigger_terms().collect::<Vec<_>>()) {
+            let op = self.module.terms.head(term);
+            if let (Role::DatatypeConstructor { .. } | Role::Selector { .. } | Role::Tester { .. }, Some(theory)) =
+                (&op.role, op.theory)
+            {
+                self.note_use(theory);
+            }
+        }
     }
 
     /// Brings a defined datatype and its operators into scope.
@@ -195,7 +239,21 @@ fn check_well_founded(signature: &Signature, knot: &[SortId]) -> Result<()> {
     }
 }
 
-fn count_values(signature: &mut Signature, knot: &[SortId]) {
+/// Whether a value can contain one of its sort inside an array or the like, where the search for cycles does not look.
+fn is_nested_in_itself(signature: &Signature, sort: SortId) -> bool {
+    let (mut seen, mut stack) = (FxHashSet::default(), vec![(sort, false)]);
+    while let Some((outer, nested)) = stack.pop() {
+        let declared = signature.sort(outer);
+        let is_container = declared.kind == SortKind::Free && declared.theory.is_some();
+        let fields = alternatives(signature, outer).flatten().map(|&field| (field, nested));
+        let contents = declared.parameters.iter().filter(|_| is_container).map(|&parameter| (parameter, true));
+        stack.extend(fields.chain(contents).filter(|&part| seen.insert(part)));
+    }
+    seen.contains(&(sort, true))
+}
+
+/// Gives each sort its cardinality, and returns the recursive ones.
+fn count_values(signature: &mut Signature, knot: &[SortId]) -> Vec<SortId> {
     let recursive = untangle(knot, |sort, open| {
         if alternatives(signature, sort).flatten().any(|field| open.contains(field)) {
             return false;
@@ -206,5 +264,6 @@ fn count_values(signature: &mut Signature, knot: &[SortId]) {
         signature.sort_mut(sort).cardinality = sum;
         true
     });
-    recursive.into_iter().for_each(|sort| signature.sort_mut(sort).cardinality = Cardinality::Infinite);
+    recursive.iter().for_each(|&sort| signature.sort_mut(sort).cardinality = Cardinality::Infinite);
+    recursive
 }

@@ -17,6 +17,7 @@ mod rule;
 mod scope;
 mod shape;
 mod statement;
+mod table;
 mod template;
 mod view;
 

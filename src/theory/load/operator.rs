@@ -82,6 +82,8 @@ impl Loader {
         op.cost = attributes.cost.unwrap_or(op.cost);
         if attributes.ctor {
             op.role = Role::Constructor;
+        } else if attributes.private {
+            op.role = Role::Internal;
         }
         self.scope_mut().bind(name, Meaning::Op(id), Origin::Declared);
         Ok(id)

@@ -7,8 +7,9 @@ use super::attribute::unknown;
 use super::operator::declared_twice;
 use super::scope::{Meaning, Origin};
 use super::shape::{Member, Shape};
+use super::table::TABLE_ATTRIBUTES;
 use super::template::Argument;
-use crate::syntax::ast::{Attribute, Reference, Word};
+use crate::syntax::ast::{Attribute, Image, Reference, Word};
 use crate::syntax::{Diagnostic, Result, show_name, show_sort};
 use crate::term::{Cardinality, Name, OpId, Rank, Signature, Sort, SortId};
 
@@ -33,7 +34,8 @@ impl Loader {
             match (&*attribute.name.text, &attribute.value) {
                 ("infinite", None) => cardinality = Cardinality::Infinite,
                 ("builtin", None) => is_builtin = true,
-                _ => return Err(unknown(attribute, &["infinite", "builtin"])),
+                (role, Some(Image::Name(_))) if TABLE_ATTRIBUTES.contains(&role) => {}
+                _ => return Err(unknown(attribute, &["infinite", "builtin", "read OP", "write OP", "start OP"])),
             }
         }
         for Word { text, span } in names {

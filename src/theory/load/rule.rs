@@ -17,7 +17,10 @@ impl Loader {
             .iter()
             .map(|&node| self.trigger(tree, node, &mut variables))
             .collect::<Result<Vec<_>>>()?;
+        let is_unknown = |node| tree.as_name(node).is_some_and(|name| &**name == "unknown" && !self.has_symbol(name));
+        let gives_up = matches!(written.body, ast::Body::Axiom(node) if is_unknown(node));
         let body = match written.body {
+            ast::Body::Axiom(_) if gives_up => Body::Axiom(TermId::TRUE),
             ast::Body::Axiom(node) => Body::Axiom(self.formula(tree, node, &mut variables)?),
             ast::Body::Equation { left, right, otherwise } => {
                 let (left, right) = self.pair(tree, [left, right], &mut variables)?;
@@ -31,7 +34,10 @@ impl Loader {
         if let Body::Equation { left, .. } | Body::Step { left, .. } = body {
             triggers.push(Trigger::Term(left));
         }
-        let conditions = self.conditions(tree, &written.conditions, &mut variables)?;
+        let mut conditions = self.conditions(tree, &written.conditions, &mut variables)?;
+        conditions.retain(|condition| !matches!(condition, Condition::Formula(TermId::TRUE)));
+        // `then unknown` is a last question that nothing answers, so no model passes where the others hold.
+        conditions.extend(gives_up.then(|| Condition::Custom { name: "unknown".into(), args: Vec::new() }));
         let (name, span) = (written.name.clone(), written.span.clone());
         let rule = Rule { name, theory, span, variables: variables.list.clone(), triggers, conditions, body };
         // A variable that only the right side of a step has is a fresh symbolic input.
@@ -40,6 +46,10 @@ impl Loader {
             let binder = if matches!(body, Body::Axiom(_)) { "no trigger" } else { "nothing on the left" };
             check_bound(&self.module.terms, &patterns, &rule.conditions, tree, &variables, binder)?;
         }
+        if rule.conditions.iter().any(|condition| matches!(condition, Condition::Formula(TermId::FALSE))) {
+            return Ok(());
+        }
+        self.use_datatypes_of(&rule);
         match self.instances.get_mut(&theory).and_then(|instance| instance.dormant.as_mut()) {
             Some(dormant) => dormant.push(rule),
             None => drop(self.module.theories.add_rule(rule)),

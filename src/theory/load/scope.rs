@@ -112,6 +112,10 @@ impl Scope {
         exports
     }
 
+    pub fn remove(&mut self, is_unwanted: impl Fn(Meaning) -> bool) {
+        self.names.values_mut().for_each(|bindings| bindings.retain(|(meaning, _)| !is_unwanted(*meaning)));
+    }
+
     pub fn import(&mut self, exports: &Scope, origin: Origin) {
         exports.bindings().for_each(|(name, meaning, _)| self.bind(name, meaning, origin));
     }

@@ -90,6 +90,11 @@ impl Loader {
                 declared.extend(self.declare_ops(ops, &mut identities)?);
             }
         }
+        for statement in statements {
+            if let Statement::Sorts(names, attributes) = statement {
+                names.iter().try_for_each(|name| self.declare_table(name, attributes))?;
+            }
+        }
         for (op, span) in declared.iter().rev() {
             self.check_least_sorts(*op).map_err(|error| error.or_at(span))?;
         }

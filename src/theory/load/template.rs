@@ -12,7 +12,7 @@ use super::view::ViewId;
 use super::{Context, Loader};
 use crate::syntax::ast::{self, Block, Statement};
 use crate::syntax::{Diagnostic, Result, Span, show_sort};
-use crate::term::{Name, SortId, TheoryId, define_id};
+use crate::term::{Name, Role, SortId, TheoryId, define_id};
 use crate::theory::{Rule, Theory};
 
 /// The most instances that one theory may have.
@@ -145,7 +145,9 @@ impl Loader {
         let (_, context) = read.inspect_err(|_| _ = self.templates[id.index()].instances.shift_remove(arguments))?;
         self.module.theories.theory_mut(theory).uses =
             context.uses.into_iter().filter(|&used| used != theory).collect();
-        self.instances.entry(theory).and_modify(|instance| instance.exports = Arc::new(context.scope.exports()));
+        let (mut exports, signature) = (context.scope.exports(), &self.module.terms.signature);
+        exports.remove(|meaning| meaning.as_op().is_some_and(|op| signature.op(op).role == Role::Internal));
+        self.instances.entry(theory).and_modify(|instance| instance.exports = Arc::new(exports));
         Ok(theory)
     }
 

@@ -1,0 +1,13 @@
+; An array indexed by Bool has two cells.
+(declare-const a (Array Bool Int))
+(declare-const b (Array Bool Int))
+(declare-const p Bool)
+(declare-const q Bool)
+(declare-const r Bool)
+(declare-fun f ((Array Bool Bool)) Int)
+(declare-fun table (Int) (Array Bool Bool))
+(check-sat-assuming ((distinct (select a p) (select a q) (select a r))))
+(check-sat-assuming ((distinct (select a p) (select a q))))
+(check-sat-assuming ((distinct (store (store a p 1) (not p) 1) (store (store b true 1) false 1))))
+(check-sat-assuming ((distinct (f (table 1)) (f (table 2)) (f (table 3)) (f (table 4)))))
+(check-sat-assuming ((distinct (f (table 1)) (f (table 2)) (f (table 3)) (f (table 4)) (f (table 5)))))

@@ -1,0 +1,33 @@
+; Stores turn one constant array into another exactly if they can cover the indices.
+(define-sort Ints () (Array Int Int))
+(declare-const i Int)
+(declare-const j Int)
+(declare-const v Int)
+(check-sat-assuming ((distinct (select ((as const Ints) 3) i) 3)))
+(check-sat-assuming ((= (store (store ((as const Ints) 0) i 1) j 1) ((as const Ints) 1))))
+(check-sat-assuming ((= (store ((as const Ints) v) i 1) ((as const Ints) 1))))
+
+(define-sort Flags () (Array Bool Int))
+(declare-const p Bool)
+(declare-const q Bool)
+(check-sat-assuming ((= (store (store ((as const Flags) 0) p 1) q 1) ((as const Flags) 1))))
+(check-sat-assuming ((= (store ((as const Flags) 0) p 1) ((as const Flags) 1))))
+
+(declare-datatype Colour ((red) (green) (blue)))
+(define-sort Palette () (Array Colour Int))
+(declare-const c Colour)
+(declare-const d Colour)
+(check-sat-assuming ((= (store (store ((as const Palette) 0) c 1) d 1) (store ((as const Palette) 1) red 0))))
+(check-sat-assuming ((= (store ((as const Palette) 0) c 1) (store ((as const Palette) 1) d 0))))
+
+; A declared sort may have just one element.
+(declare-sort U 0)
+(declare-const u U)
+(declare-const w U)
+(assert (= (store ((as const (Array U Int)) 0) u 1) ((as const (Array U Int)) 1)))
+(check-sat)
+(check-sat-assuming ((distinct u w)))
+(declare-datatype Box ((box (content U))))
+(declare-const b Box)
+(check-sat-assuming ((= b (box w))))
+(check-sat-assuming ((distinct b (box w))))

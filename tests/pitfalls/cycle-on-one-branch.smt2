@@ -1,0 +1,12 @@
+; A cycle refutes only the case that has it.
+(declare-datatypes ((Tree 0) (Forest 0)) (((node (children Forest))) ((none) (more (first Tree) (rest Forest)))))
+(declare-const t Tree)
+(declare-const f Forest)
+(declare-const g Forest)
+(declare-const p Bool)
+(assert (= t (node f)))
+(assert (= f (ite p (more t g) (more (node g) g))))
+(check-sat)
+(check-sat-assuming (p))
+(check-sat-assuming ((or (= g f) (= g none))))
+(check-sat-assuming ((or (= g f) (= g (more t none)))))

@@ -1,0 +1,12 @@
+; A body means what it meant where it was defined, and arguments go in all at once.
+(declare-const x Int)
+(declare-const y Int)
+(define-fun plus-y ((x Int)) Int (+ x y))
+(define-fun minus ((x Int) (y Int)) Int (- x y))
+(define-fun flipped ((x Int) (y Int)) Int (minus y x))
+(define-fun inner ((x Int)) Int (let ((y 1)) (+ x y)))
+(check-sat-assuming ((not (= (let ((y 0)) (plus-y y)) y))))
+(check-sat-assuming ((not (= (flipped y x) (- x y)))))
+(check-sat-assuming ((not (= (inner y) (+ y 1)))))
+(check-sat-assuming ((not (= (flipped (flipped 1 2) (plus-y x)) (+ x y (- 1))))))
+(check-sat-assuming ((= (inner y) 7)))

@@ -1,0 +1,13 @@
+; Division is Euclidean: the remainder is never negative. By zero, it is some function of the dividend.
+(declare-const x Int)
+(declare-const y Int)
+(check-sat-assuming ((not (and (= (div 7 (- 2)) (- 3)) (= (mod 7 (- 2)) 1) (= (div (- 7) 2) (- 4)) (= (div (- 7) (- 2)) 4)))))
+(check-sat-assuming ((= x (- 7)) (not (and (= (div x (- 2)) 4) (= (mod x (- 2)) 1)))))
+(check-sat-assuming ((not (= x (+ (* (- 3) (div x (- 3))) (mod x (- 3)))))))
+(check-sat-assuming ((< (mod x (- 5)) 0)))
+(check-sat-assuming ((not (and (= (div x 1) x) (= (mod x 1) 0)))))
+(check-sat-assuming ((not (and (= (div x (- 1)) (- x)) (= (mod x (- 1)) 0)))))
+(check-sat-assuming ((= (div 1 0) 5) (= (div 2 0) 6) (= (mod 1 0) (- 7))))
+(check-sat-assuming ((= x y) (not (= (div x 0) (div y 0)))))
+(check-sat-assuming ((not (= (mod x 0) x))))
+(check-sat-assuming ((= (/ 1.0 0.0) 3.0) (= (/ 0.0 0.0) 2.0)))

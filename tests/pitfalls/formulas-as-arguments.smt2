@@ -1,0 +1,10 @@
+; A formula under a function is one of two values.
+(declare-fun f (Bool) Int)
+(declare-fun g (Bool Bool) Bool)
+(declare-const p Bool)
+(declare-const q Bool)
+(declare-const x Int)
+(check-sat-assuming ((distinct (f (and p q)) (f (not (or (not q) (not p)))))))
+(check-sat-assuming ((distinct (f (< x 0)) (f (= x 0)) (f (> x 0)))))
+(check-sat-assuming ((distinct (f (< x 0)) (f (<= x 0)))))
+(check-sat-assuming ((distinct (g (g (g p q) q) q) (g p q))))

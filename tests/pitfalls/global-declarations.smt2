@@ -1,0 +1,13 @@
+; Global names outlive `pop` and `reset-assertions`. Assertions do not.
+(set-option :global-declarations true)
+(push 1)
+(declare-const x Int)
+(define-fun positive () Bool (> x 0))
+(assert (and positive (< x 0)))
+(check-sat)
+(pop 1)
+(assert positive)
+(check-sat)
+(check-sat-assuming ((= x 0)))
+(reset-assertions)
+(check-sat-assuming ((= x 0) (not positive)))

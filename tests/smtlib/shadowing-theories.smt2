@@ -1,0 +1,13 @@
+; Outside the logic, the names of a theory are free for the script.
+(set-logic QF_UF)
+(declare-sort Array 0)
+(declare-sort Int 0)
+(declare-fun select (Array Int) Int)
+(declare-fun store (Array Int Int) Array)
+(declare-fun + (Int Int) Int)
+(declare-const a Array)
+(declare-const i Int)
+(declare-const j Int)
+(check-sat-assuming ((= i j) (distinct (select a i) (select a j))))
+(check-sat-assuming ((distinct (select (store a i j) i) j)))
+(check-sat-assuming ((distinct (+ i j) (+ j i))))
