@@ -92,6 +92,11 @@ pub trait Oracle: Send {
         None
     }
 
+    /// Whether it looks into an `if` of its sorts, which then needs no equalities with its branches.
+    fn interprets_choices(&self) -> bool {
+        false
+    }
+
     /// The value of an atom, announced or not, if it follows from the asserted literals at a glance.
     fn glance(&mut self, _atom: TermId, _terms: &Terms) -> Option<bool> {
         None

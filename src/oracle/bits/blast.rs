@@ -20,7 +20,7 @@ pub struct Blaster {
     encoder: Encoder,
     /// The bits of each simplified term; a formula has one.
     words: FxHashMap<TermId, Word>,
-    /// The values of pure terms in the current model, as far as they have been asked for.
+    /// The values of simplified terms in the current model, as far as they have been asked for.
     values: FxHashMap<TermId, TermId>,
     /// Whether the inputs that no atom depends on get scattered values, rather than zero.
     scattered: bool,
@@ -106,8 +106,9 @@ impl Blaster {
 
     /// The value of a term or atom in the model. It is computed on words, so it needs no circuit.
     pub fn value(&mut self, term: TermId, host: &mut Host<'_>) -> TermId {
-        let pure = self.simplifier.purify(host.terms, term);
-        for term in host.terms.subterms_except(&[pure], |term| self.values.contains_key(&term)) {
+        // Out of budget, there is no value, and the query is about to end.
+        let Ok(simplified) = self.simplifier.simplify(host.terms, term, host.budget) else { return term };
+        for term in host.terms.subterms_except(&[simplified], |term| self.values.contains_key(&term)) {
             let args: Args = host.terms.args(term).iter().map(|arg| self.values[arg]).collect();
             let value = match args[..] {
                 [] if host.terms.is_value(term) => term,
@@ -116,7 +117,7 @@ impl Blaster {
             };
             self.values.insert(term, value);
         }
-        self.values[&pure]
+        self.values[&simplified]
     }
 
     fn variable_value(&mut self, variable: TermId, host: &mut Host<'_>) -> TermId {

@@ -5,6 +5,8 @@ mod circuit;
 mod clauses;
 mod ring;
 mod simplify;
+#[cfg(test)]
+mod tests;
 mod word;
 
 use std::collections::VecDeque;
@@ -13,7 +15,6 @@ use blast::Blaster;
 use simplify::Simplifier;
 
 use crate::kernel::{Assumption, Conflict, Host, Lit, Oracle, Probe, Unknown, Verdict};
-use crate::rewrite::Rewriter;
 use crate::term::{OpId, TermId, Terms, TheoryId};
 use crate::theory::{Body, Theories};
 
@@ -36,7 +37,7 @@ impl Bits {
                 return Err(Unknown::Oracle(format!("the oracle `bits` does not know `{op}`, which is in `{rule}`")));
             }
         }
-        let simplifier = Simplifier::new(Rewriter::new(terms, rules()));
+        let simplifier = Simplifier::new(terms, &rules().collect::<Vec<_>>());
         Ok(Bits { blaster: Blaster::new(simplifier), waiting: VecDeque::new(), level: 0 })
     }
 
@@ -113,6 +114,10 @@ impl Oracle for Bits {
         } else {
             Probe::Unknown(Unknown::Oracle("the oracle `bits` needs a case split to tell".into()))
         }
+    }
+
+    fn interprets_choices(&self) -> bool {
+        true
     }
 
     fn spread(&mut self, _terms: &[TermId], _host: &mut Host<'_>) {

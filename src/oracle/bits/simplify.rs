@@ -5,15 +5,27 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::kernel::{Budget, Unknown};
 use crate::rewrite::Rewriter;
-use crate::term::{Args, Builtin, SortId, TermId, Terms};
+use crate::term::{Args, Builtin, OpId, SortId, TermId, Terms};
+use crate::theory::Rule;
 
 pub struct Simplifier {
     equations: Rewriter,
-    /// What each term became before rewriting.
-    pure: FxHashMap<TermId, TermId>,
+    /// The operators at the top of the equations' left sides.
+    heads: FxHashSet<OpId>,
+    /// What each term became.
+    simplified: FxHashMap<TermId, TermId>,
     /// The foreign term of each constant that stands for one.
     foreign: FxHashMap<TermId, TermId>,
     definitions: FxHashMap<TermId, TermId>,
+}
+
+#[derive(Clone, Copy)]
+enum Task {
+    Visit(TermId),
+    /// The arguments are done.
+    Apply(TermId),
+    /// The first becomes what the second has become.
+    Replace(TermId, TermId),
 }
 
 /// Whether a circuit can compute the term from its arguments.
@@ -27,9 +39,11 @@ fn is_interpreted(terms: &Terms, term: TermId) -> bool {
 }
 
 impl Simplifier {
-    pub fn new(equations: Rewriter) -> Simplifier {
-        let (pure, foreign, definitions) = Default::default();
-        Simplifier { equations, pure, foreign, definitions }
+    pub fn new(terms: &Terms, equations: &[&Rule]) -> Simplifier {
+        let heads = equations.iter().flat_map(|rule| rule.trigger_terms()).map(|left| terms.op(left)).collect();
+        let equations = Rewriter::new(terms, equations.iter().copied());
+        let (simplified, foreign, definitions) = Default::default();
+        Simplifier { equations, heads, simplified, foreign, definitions }
     }
 
     /// The term that a constant of a simplified term stands for.
@@ -41,7 +55,7 @@ impl Simplifier {
     /// it never gets any of its own.
     pub fn assume_equal(&mut self, terms: &Terms, a: TermId, b: TermId) {
         let (a, b) = (self.unfolded(a), self.unfolded(b));
-        let is_open = |term| !is_interpreted(terms, term) && !self.pure.contains_key(&term);
+        let is_open = |term| !is_interpreted(terms, term) && !self.simplified.contains_key(&term);
         let sides = [(a.max(b), a.min(b)), (a.min(b), a.max(b))];
         self.definitions.extend(sides.into_iter().find(|&(variable, value)| variable != value && is_open(variable)));
     }
@@ -53,47 +67,62 @@ impl Simplifier {
         term
     }
 
-    pub fn simplify(&mut self, terms: &mut Terms, term: TermId, budget: &Budget) -> Result<TermId, Unknown> {
-        let pure = self.purify(terms, term);
-        self.equations.normalize(terms, pure, budget)
-    }
-
-    /// The term over constants and interpreted operators alone.
-    pub fn purify(&mut self, terms: &mut Terms, root: TermId) -> TermId {
+    /// The simplified term, over constants and interpreted operators alone.
+    pub fn simplify(&mut self, terms: &mut Terms, root: TermId, budget: &Budget) -> Result<TermId, Unknown> {
         let mut unfolding = FxHashSet::default();
-        let mut stack = vec![(root, false)];
-        while let Some((term, expanded)) = stack.pop() {
-            if self.pure.contains_key(&term) {
-                continue;
-            }
-            let pure = match self.definitions.get(&term) {
-                Some(value) if expanded => self.pure[value],
+        let mut tasks = vec![Task::Visit(root)];
+        while let Some(task) = tasks.pop() {
+            budget.tick()?;
+            let (Task::Visit(term) | Task::Apply(term) | Task::Replace(term, _)) = task;
+            let simplified = match (task, self.definitions.get(&term)) {
+                _ if self.simplified.contains_key(&term) => continue,
+                (Task::Replace(_, replacement), _) => self.simplified[&replacement],
+                (Task::Apply(_), _) => {
+                    let args: Args = terms.args(term).iter().map(|arg| self.simplified[arg]).collect();
+                    let application = terms.make(terms.op(term), &args);
+                    let rewritten = self.rewrite_top(terms, application, budget)?;
+                    if rewritten != application {
+                        tasks.extend([Task::Replace(term, rewritten), Task::Visit(rewritten)]);
+                        continue;
+                    }
+                    application
+                }
                 // A variable that is met again inside its own definition stays a variable.
-                Some(&value) if unfolding.insert(term) => {
-                    stack.extend([(term, true), (value, false)]);
+                (_, Some(&value)) if unfolding.insert(term) => {
+                    tasks.extend([Task::Replace(term, value), Task::Visit(value)]);
                     continue;
                 }
-                _ if !is_interpreted(terms, term) => self.stand_in(terms, term),
                 _ if terms.args(term).is_empty() => term,
-                _ if expanded => {
-                    let args: Args = terms.args(term).iter().map(|arg| self.pure[arg]).collect();
-                    terms.make(terms.op(term), &args)
-                }
+                _ if !is_interpreted(terms, term) => self.stand_in(terms, term),
                 _ => {
-                    stack.push((term, true));
-                    stack.extend(terms.args(term).iter().map(|&arg| (arg, false)));
+                    tasks.push(Task::Apply(term));
+                    tasks.extend(terms.args(term).iter().map(|&arg| Task::Visit(arg)));
                     continue;
                 }
             };
-            self.pure.insert(term, pure);
+            self.simplified.extend([(term, simplified), (simplified, simplified)]);
         }
-        self.pure[&root]
+        Ok(self.simplified[&root])
+    }
+
+    /// Rewrites a term whose arguments are done. Its constants, which equations would take for distinct
+    /// values, are hidden behind variables meanwhile. So is all below the arguments' own operators,
+    /// so that the cost does not grow with the term.
+    fn rewrite_top(&mut self, terms: &mut Terms, term: TermId, budget: &Budget) -> Result<TermId, Unknown> {
+        if !self.heads.contains(&terms.op(term)) {
+            return Ok(term);
+        }
+        let below =
+            |&arg: &TermId| if terms.args(arg).is_empty() { Args::from_slice(&[arg]) } else { terms.copy_args(arg) };
+        let hidden: Args = terms.args(term).iter().flat_map(below).filter(|&part| !terms.is_value(part)).collect();
+        let outline = terms.replace(term, |terms, part| {
+            hidden.iter().position(|&known| known == part).map(|index| terms.variable(index, terms.sort(part)))
+        });
+        let normal = self.equations.normalize(terms, outline, budget)?;
+        Ok(if normal == outline { term } else { terms.substitute(normal, &hidden) })
     }
 
     fn stand_in(&mut self, terms: &mut Terms, term: TermId) -> TermId {
-        if terms.args(term).is_empty() {
-            return term;
-        }
         let constant = terms.fresh_constant("foreign", terms.sort(term));
         self.foreign.insert(constant, term);
         constant

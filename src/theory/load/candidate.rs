@@ -21,6 +21,8 @@ const MAX_GUESSES: usize = 64;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Symbol {
     Op(OpId),
+    /// An operator that has the leading arguments built in.
+    Indexed(OpId),
     Macro(MacroId),
     Variable(SortId),
     /// A numeral of this sort.
@@ -46,7 +48,7 @@ pub struct Candidate {
 pub type Candidates = SmallVec<[Candidate; 3]>;
 
 impl Candidate {
-    fn new(symbol: Symbol, args: Shapes, result: Shape) -> Candidate {
+    pub fn new(symbol: Symbol, args: Shapes, result: Shape) -> Candidate {
         Candidate { symbol, args, result, cost: 0, distance: (0, Origin::Declared) }
     }
 
@@ -75,7 +77,16 @@ impl Inference<'_> {
         let (tree, loader) = (self.tree, &mut *self.loader);
         let children = tree.children(node);
         Ok(match tree.head(node) {
-            Head::Name(name) => self.named(&self.loader.context.scope, name, &[], children, due),
+            Head::Name(name) => {
+                let mut candidates = self.named(&self.loader.context.scope, name, &[], children, due);
+                // What fails as an operator of bit-vectors may be another of that name.
+                match self.of_any_width(name, children) {
+                    Ok(more) => candidates.extend(more),
+                    Err(error) if candidates.is_empty() => return Err(error),
+                    Err(_) => {}
+                }
+                candidates
+            }
             Head::Qualified(reference) => self.qualified(reference, children, due)?,
             Head::Given(term) => smallvec![Candidate::leaf(Symbol::Transparent, loader.module.terms.sort(*term))],
             Head::Cast(sort) => {
@@ -84,8 +95,7 @@ impl Inference<'_> {
             }
             Head::Literal(literal) => match literal.notation {
                 Notation::Bits(width) => {
-                    let sort = loader.module.terms.signature.bits_sort(width.into());
-                    let sort = sort.map_err(|error| Diagnostic::new(error.to_string()))?;
+                    let sort = loader.bits_sort(width)?;
                     smallvec![Candidate::leaf(Symbol::Literal(sort), sort)]
                 }
                 notation => self.numerals(Symbol::Literal, notation == Notation::Integer, due),
@@ -105,7 +115,7 @@ impl Inference<'_> {
             Some(&Shape::Sort(sort)) if is_whole && signature.width(sort).is_some() => {
                 candidates.push(at(sort, NUMERAL))
             }
-            None if is_whole && scope.has("BitVec", Meaning::is_sort) => {
+            None if is_whole && scope.has(super::bits::BIT_VECTOR, Meaning::is_sort) => {
                 candidates.push(Candidate { result: Shape::Bits, ..at(SortId::INT, 2 * NUMERAL) })
             }
             _ => {}

@@ -94,6 +94,10 @@ impl Inference<'_> {
     fn apply(&mut self, node: NodeId, args: &[TermId], variables: &mut Variables) -> Result<TermId> {
         match (self.choice(node).symbol.clone(), self.tree.head(node)) {
             (Symbol::Op(op), _) => self.loader.make(op, args, variables),
+            (Symbol::Indexed(op), _) => {
+                let arity = self.loader.module.terms.signature.op(op).ranks[0].args.len();
+                self.loader.make(op, &args[args.len() - arity..], variables)
+            }
             (Symbol::Macro(id), _) => self.loader.expand(id, args, variables),
             (Symbol::Variable(sort), Head::Name(name)) => Ok(self.loader.variable(name, sort, node, variables)),
             (Symbol::Literal(sort), Head::Literal(literal)) => self.loader.numeral(literal.value.clone(), sort),

@@ -1,6 +1,7 @@
 //! The loader: from statements to checked theories, rules and queries.
 
 mod attribute;
+mod bits;
 mod candidate;
 mod construct;
 mod datatype;

@@ -36,6 +36,7 @@ impl Loader {
         for Word { text, span } in &written.names {
             let op = match attributes.builtin {
                 _ if written.is_const && self.has_nullary(text) => Err(declared_twice(text)),
+                Some(meaning) if &*meaning.text == "bits" => self.claim_bits_op(text, &rank),
                 Some(meaning) => self.claim_op(text, meaning, &rank),
                 None => self.add_op(text, rank.clone(), &attributes, Some(span)),
             };

@@ -40,6 +40,7 @@ impl Loader {
         }
         for Word { text, span } in names {
             let sort = match is_builtin {
+                true if &**text == super::bits::BIT_VECTOR => self.claim_bits_sort(),
                 true => self.claim_sort(text),
                 false => Ok(self.add_sort(Sort { cardinality, ..Sort::free(text.clone()) })),
             };
@@ -56,10 +57,16 @@ impl Loader {
         Ok(sort)
     }
 
-    /// Adds a sort of the current theory, which takes on the arguments of that.
-    pub(super) fn add_sort(&mut self, mut sort: Sort) -> SortId {
+    pub(super) fn add_sort(&mut self, sort: Sort) -> SortId {
+        let id = self.module.terms.signature.add_sort(sort);
+        self.adopt_sort(id);
+        id
+    }
+
+    /// Makes it a sort of the current theory, which takes on the arguments of that.
+    pub(super) fn adopt_sort(&mut self, id: SortId) {
+        let sort = self.module.terms.signature.sort_mut(id);
         sort.theory = self.context.theory;
-        let mut origin = None;
         if let Some(theory) = self.context.theory
             && let Some(instance) = self.instances.get(&theory).filter(|instance| !instance.arguments.is_empty())
         {
@@ -73,11 +80,8 @@ impl Loader {
                 format!("{written}.{}", show_name(&sort.name)).into()
             });
             let arguments = instance.arguments.iter().map(|&argument| Shape::from(argument)).collect();
-            origin = Some(Arc::new(Member::new(instance.template, &sort.name, arguments)));
+            self.origins.insert(id, Arc::new(Member::new(instance.template, &sort.name, arguments)));
         }
-        let id = self.module.terms.signature.add_sort(sort);
-        self.origins.extend(origin.map(|origin| (id, origin)));
-        id
     }
 
     pub(super) fn bind_sort(&mut self, name: &Name, sort: SortId) -> Result<()> {

@@ -1,0 +1,12 @@
+; Literals, indexed operators and conversions, with values that the formula forces.
+(set-option :produce-models true)
+(set-logic ALL)
+(declare-const x (_ BitVec 8))
+(declare-const n Int)
+(assert (= (bvadd x #x01 (_ bv2 8)) #b00000000))
+(assert (= n (sbv_to_int x)))
+(check-sat)
+(get-value (x n (ubv_to_int x) ((_ int_to_bv 4) n) ((_ extract 3 1) x) ((_ sign_extend 2) x) (bvsmod x #x02)))
+(get-value ((concat x #b1 #b0) ((_ rotate_left 9) x) (bvredor x) (bvredand x) (bvsmulo x #x7f)))
+(assert (bvsgt (bvsdiv x #x02) #x00))
+(check-sat)
