@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{Budget, Conflict, Lit, Unknown};
+use super::{Budget, Lit, Unknown};
 use crate::term::{Args, Name, OpId, SortId, TermId, Terms};
 
 pub type Equation = (TermId, TermId);
@@ -27,26 +27,26 @@ pub trait Solvable: Send {
 }
 
 /// One equation that was solved.
-struct Step {
-    reasons: Vec<Lit>,
+struct Step<Reason> {
+    reasons: Vec<Reason>,
     /// The earlier steps whose solutions went into its sides.
     uses: Vec<usize>,
 }
 
-/// The solution set of one theory, with the literals that each solution rests on.
+/// The solution set of one theory, with the reasons that each solution rests on.
 ///
 /// A solution is not substituted into the earlier ones until a form is asked for, so that to take
 /// one back is just to drop it.
-pub struct SolutionSet {
+pub struct SolutionSet<Reason = Lit> {
     pub theory: Box<dyn Solvable>,
     /// The value and the step of each solved variable. No value has a variable that was solved before.
     solutions: IndexMap<TermId, (TermId, usize), FxBuildHasher>,
-    steps: Vec<Step>,
+    steps: Vec<Step<Reason>>,
     forms: FxHashMap<TermId, TermId>,
 }
 
-impl SolutionSet {
-    pub fn new(theory: Box<dyn Solvable>) -> SolutionSet {
+impl<Reason: Copy + Ord> SolutionSet<Reason> {
+    pub fn new(theory: Box<dyn Solvable>) -> Self {
         SolutionSet { theory, solutions: IndexMap::default(), steps: Vec::new(), forms: FxHashMap::default() }
     }
 
@@ -56,7 +56,7 @@ impl SolutionSet {
     }
 
     /// Keeps the solutions of the first `size` equations.
-    pub fn truncate(&mut self, size: usize) {
+    fn truncate(&mut self, size: usize) {
         self.steps.truncate(size);
         while self.solutions.last().is_some_and(|(_, &(_, step))| step >= size) {
             self.solutions.pop();
@@ -65,8 +65,8 @@ impl SolutionSet {
     }
 
     /// Goes back to before the first equation whose reasons no longer hold.
-    pub fn retract(&mut self, holds: impl Fn(Lit) -> bool) {
-        if let Some(first) = self.steps.iter().position(|step| !step.reasons.iter().all(|&lit| holds(lit))) {
+    pub fn retract(&mut self, holds: impl Fn(Reason) -> bool) {
+        if let Some(first) = self.steps.iter().position(|step| !step.reasons.iter().all(|&reason| holds(reason))) {
             self.truncate(first);
         }
     }
@@ -105,14 +105,14 @@ impl SolutionSet {
     }
 
     /// Solves an equation that holds for these reasons, and composes its solution with the set.
-    /// If it has none, the set stays as it was.
+    /// If it has none, the set stays as it was, and the reasons for the contradiction are returned.
     pub fn solve(
         &mut self,
         terms: &mut Terms,
         (a, b): Equation,
-        reasons: Vec<Lit>,
+        reasons: Vec<Reason>,
         budget: &Budget,
-    ) -> Result<Option<Conflict>, Unknown> {
+    ) -> Result<Option<Vec<Reason>>, Unknown> {
         let step = self.steps.len();
         self.steps.push(Step { reasons, uses: self.steps_below(terms, &[a, b]) });
         let mut pending = vec![(a, b)];
@@ -142,7 +142,7 @@ impl SolutionSet {
     }
 
     /// These terms, and all that their forms are made from.
-    pub fn below(&self, terms: &Terms, roots: &[TermId]) -> Vec<TermId> {
+    fn below(&self, terms: &Terms, roots: &[TermId]) -> Vec<TermId> {
         let (mut reached, mut seen) = (Vec::new(), FxHashSet::default());
         let mut stack = roots.to_vec();
         while let Some(term) = stack.pop() {
@@ -158,12 +158,12 @@ impl SolutionSet {
         self.below(terms, roots).iter().filter_map(|term| Some(self.solutions.get(term)?.1)).collect()
     }
 
-    /// The true literals that give these terms their forms.
-    pub fn reasons(&self, terms: &Terms, roots: &[TermId]) -> Vec<Lit> {
+    /// The reasons that give these terms their forms.
+    pub fn reasons(&self, terms: &Terms, roots: &[TermId]) -> Vec<Reason> {
         self.reasons_of(self.steps_below(terms, roots))
     }
 
-    fn reasons_of(&self, mut steps: Vec<usize>) -> Vec<Lit> {
+    fn reasons_of(&self, mut steps: Vec<usize>) -> Vec<Reason> {
         let (mut reasons, mut seen) = (Vec::new(), FxHashSet::default());
         while let Some(step) = steps.pop() {
             if seen.insert(step) {

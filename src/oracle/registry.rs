@@ -81,11 +81,11 @@ impl Registry {
         let solver = group.iter().find_map(|&theory| self.solver_for(theories.theory(theory)));
         let name = theories.theory(group[0]).oracle.as_ref().map_or("", |oracle| &oracle.name);
         let (oracle, decides_equations): (Box<dyn Oracle>, bool) = match (solver, name) {
-            (Some(solver), _) => (Box::new(Process::new(solver.clone(), group.clone())), true),
+            (Some(solver), _) => (Box::new(Process::oracle(solver.clone(), group.clone())), true),
             _ if self.procedures.contains_key(name) => (Box::new(BlackBox::new(self.procedures[name].clone())), false),
             (_, "acyclic") => (Box::new(Acyclic::default()), false),
             (_, "bits") => (Box::new(Bits::new(&group, theories, terms)?), true),
-            (_, "shostak") => (Box::new(Shostak::new(group[0], theories, terms)?), true),
+            (_, "shostak") => (Box::new(Shostak::oracle(group[0], theories, terms)?), true),
             (_, "linear" | "integer" | "polynomial") => (arithmetic(&group, theories), false),
             (_, "variants") => return super::variants::attach(group, theories, terms),
             (_, "completion") => return Ok(super::completion::attach(group, theories, terms)),

@@ -4,7 +4,6 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 use super::axiom::conjuncts;
-use super::egraph::NodeId;
 use super::encode::is_connective;
 use super::solver::{Solver, Stop};
 use super::{Config, Event};
@@ -115,9 +114,10 @@ impl Solver {
         let (terms, theory) = (&self.terms, &set.theory);
         let mut stack: Vec<TermId> = self.graph.ids().map(|node| self.graph.term(node)).collect();
         if theory.sort() == Some(SortId::BOOL) {
-            let is_argument =
-                |&node: &NodeId| self.facts[node.index()].foreign || node <= NodeId::TRUE.max(NodeId::FALSE);
-            stack = self.graph.ids().filter(is_argument).map(|node| self.graph.term(node)).collect();
+            // Other formulas are for search alone.
+            let applications = stack.iter().filter(|&&term| terms.builtin(term).is_none());
+            stack =
+                applications.flat_map(|&term| terms.args(term)).copied().chain([TermId::TRUE, TermId::FALSE]).collect();
             stack.extend(self.solutions.formulas.keys());
         }
         stack.retain(|&term| Some(terms.sort(term)) == theory.sort() || theory.interprets(terms, term));
@@ -191,6 +191,7 @@ impl Solver {
             }
             let equality = self.terms.equal(first, term);
             let conclusion = self.literal(equality);
+            self.grow();
             if self.sat.value(conclusion) != Some(true) {
                 let reasons = turn.set.reasons(&self.terms, &[first, term]);
                 self.clauses.push_back(reasons.into_iter().map(|lit| !lit).chain([conclusion]).collect::<Lemma>());

@@ -17,10 +17,18 @@ const MAX_IMPORTS: usize = 100;
 const THEORY: &str = "Theory";
 const TERM: &str = "Term";
 const EQUALITIES: &str = "Equalities";
-const META_SORTS: [&str; 3] = [THEORY, TERM, EQUALITIES];
+const SOLUTION: &str = "Solution";
+const META_SORTS: [&str; 4] = [THEORY, TERM, EQUALITIES, SOLUTION];
 
-const PREMISES: [&str; 5] =
-    ["shared(T, x)", "convex(T)", "entails(T, x = y)", "entails_one_of(T, D)", "same_value(T, x, y)"];
+const PREMISES: [&str; 7] = [
+    "shared(T, x)",
+    "convex(T)",
+    "entails(T, x = y)",
+    "entails_one_of(T, D)",
+    "same_value(T, x, y)",
+    "solve(T, x = y, S)",
+    "canon(T, x) = canon(T, y)",
+];
 
 impl Combination {
     /// The method of `rules/` with this name, else the file at this path relative to `directory`.
@@ -167,8 +175,11 @@ fn no_method(name: &str) -> Diagnostic {
 
 fn meta_sort(written: &ast::Reference) -> Result<&'static str> {
     META_SORTS.into_iter().find(|&sort| written.is_plain() && sort == &*written.name.text).ok_or_else(|| {
-        Diagnostic::at(written.span.clone(), "the sorts of a combination are `Theory`, `Term` and `Equalities`")
-            .suggesting(&written.name.text, META_SORTS)
+        Diagnostic::at(
+            written.span.clone(),
+            "the sorts of a combination are `Theory`, `Term`, `Equalities` and `Solution`",
+        )
+        .suggesting(&written.name.text, META_SORTS)
     })
 }
 
@@ -197,7 +208,12 @@ impl Lowering<'_> {
         if let Some(stray) = self.variables.get(bound) {
             return Err(self.tree.error(node, format!("no premise binds the variable `{stray}`")));
         }
-        Ok(MetaRule { name: written.name.clone(), variables: self.variables, premises, conclusion })
+        let rule = MetaRule { name: written.name.clone(), variables: self.variables, premises, conclusion };
+        if rule.uses_solver() && (rule.premises.len() > 1 || matches!(conclusion, Conclusion::Guess(..))) {
+            let message = "a rule with `solve` or `canon` has no other premise, and makes no guess";
+            return Err(Diagnostic::at(written.span.clone(), message));
+        }
+        Ok(rule)
     }
 
     fn premise(&mut self, node: NodeId) -> Result<Premise> {
@@ -223,6 +239,14 @@ impl Lowering<'_> {
                 left: self.variable(left, TERM)?,
                 right: self.variable(right, TERM)?,
             },
+            Some(("solve", &[theory, equality, solution])) => {
+                let (theory, (left, right)) = (self.variable(theory, THEORY)?, self.equality(equality)?);
+                Premise::Solve { theory, left, right, solution: self.variable(solution, SOLUTION)? }
+            }
+            Some(("=", &[left, right])) => match (self.canon(left)?, self.canon(right)?) {
+                ((theory, left), (same, right)) if theory == same => Premise::SameCanon { theory, left, right },
+                _ => return Err(self.tree.error(node, "only the canonical forms of one theory can be compared")),
+            },
             other => {
                 let names = PREMISES.iter().filter_map(|form| form.split('(').next());
                 let error = self.tree.error(node, "this is not a question that a combination can ask");
@@ -236,16 +260,21 @@ impl Lowering<'_> {
         let conclusion = match self.tree.as_call(node) {
             Some(("guess", &[guessed])) => return self.equality(guessed).map(|(x, y)| Conclusion::Guess(x, y)),
             Some(("=", _)) => self.equality(node).map(|(x, y)| Some(Conclusion::Equal(x, y)))?,
+            Some((name, [])) if self.sort_of(name) == Some(SOLUTION) => {
+                Some(Conclusion::Compose(self.variable(node, SOLUTION)?))
+            }
             Some((name, [])) if self.sort_of(name).is_some() => {
                 Some(Conclusion::OneOf(self.variable(node, EQUALITIES)?))
             }
             _ => None,
         };
         let certifies = |premise: &Premise| match (*premise, conclusion) {
-            (Premise::Entails { left, right, .. }, Some(Conclusion::Equal(x, y))) => {
-                (left, right) == (x, y) || (left, right) == (y, x)
-            }
+            (
+                Premise::Entails { left, right, .. } | Premise::SameCanon { left, right, .. },
+                Some(Conclusion::Equal(x, y)),
+            ) => (left, right) == (x, y) || (left, right) == (y, x),
             (Premise::EntailsOneOf { equalities, .. }, Some(Conclusion::OneOf(concluded))) => equalities == concluded,
+            (Premise::Solve { solution, .. }, Some(Conclusion::Compose(concluded))) => solution == concluded,
             _ => false,
         };
         conclusion.filter(|_| premises.iter().any(certifies)).ok_or_else(|| {
@@ -253,6 +282,14 @@ impl Lowering<'_> {
                 "conclude `x = y` from `entails(T, x = y)`, `D` from `entails_one_of(T, D)`, or else `guess x = y`",
             )
         })
+    }
+
+    /// The theory and the term of `canon(T, x)`.
+    fn canon(&mut self, node: NodeId) -> Result<(MetaVariable, MetaVariable)> {
+        match self.tree.as_call(node) {
+            Some(("canon", &[theory, term])) => Ok((self.variable(theory, THEORY)?, self.variable(term, TERM)?)),
+            _ => Err(self.tree.error(node, "a premise can compare only `canon(T, x)` with `canon(T, y)`")),
+        }
     }
 
     fn equality(&mut self, node: NodeId) -> Result<(MetaVariable, MetaVariable)> {

@@ -2,6 +2,7 @@
 
 use super::Nonlinear;
 use crate::kernel::{Assumption, Host, Lit, Oracle, Probe, Unknown};
+use crate::oracle::conjunction::ConjunctionOracle;
 use crate::oracle::process::{ExternalSolver, Process};
 use crate::term::TheoryId;
 
@@ -9,7 +10,7 @@ pub enum External {
     /// Not looked for yet. It would decide these theories.
     Unsought(Vec<TheoryId>),
     /// It has been told of this many terms and atoms.
-    Ready { process: Box<Process>, terms: usize, atoms: usize },
+    Ready { process: Box<ConjunctionOracle<Process>>, terms: usize, atoms: usize },
     /// There is none, or it has failed.
     Unavailable(Unknown),
 }
@@ -48,7 +49,7 @@ impl Nonlinear {
 
 fn seek(theories: Vec<TheoryId>) -> External {
     match ExternalSolver::first_on_path() {
-        Some(solver) => External::Ready { process: Box::new(Process::new(solver, theories)), terms: 0, atoms: 0 },
+        Some(solver) => External::Ready { process: Box::new(Process::oracle(solver, theories)), terms: 0, atoms: 0 },
         None => External::Unavailable(Unknown::Oracle(
             "the nonlinear arithmetic needs an external solver, and none of z3, cvc5 and Yices is on PATH".into(),
         )),

@@ -12,9 +12,10 @@ use script::Script;
 pub use solver::ExternalSolver;
 use values::ModelReader;
 
-use crate::kernel::{Assumption, Conflict, Host, Lit, Oracle, Probe, Unknown, Var, Verdict};
+use super::conjunction::{Conjunction, ConjunctionOracle, Decision, Procedure, Valuation};
+use crate::kernel::{Budget, Unknown};
 use crate::syntax::sexp::{Kind, Reader};
-use crate::term::{TermId, TheoryId};
+use crate::term::{Terms, TheoryId};
 
 /// A solver that has been given a logic and the start of the script.
 struct Running {
@@ -31,47 +32,39 @@ pub struct Process {
     running: Option<Running>,
     /// Until the solver refuses, as Yices does in nonlinear logics.
     gives_cores: bool,
-    terms: Vec<TermId>,
-    atoms: FxHashMap<Var, TermId>,
-    asserted: Vec<Lit>,
-    levels: Vec<usize>,
-    model: FxHashMap<TermId, TermId>,
+}
+
+impl Procedure for Process {
+    fn decide(
+        &mut self,
+        conjunction: Conjunction<'_>,
+        terms: &mut Terms,
+        budget: &Budget,
+    ) -> Result<Decision, Unknown> {
+        conjunction.seen.iter().for_each(|&term| self.script.declare(terms, term));
+        let switches: Vec<String> =
+            conjunction.literals.iter().map(|&literal| self.script.switch(terms, literal)).collect();
+        let mut answer = self.ask(&switches, terms, budget);
+        if matches!(answer, Err(Failure::Error(_))) && std::mem::take(&mut self.gives_cores) {
+            answer = self.ask(&switches, terms, budget);
+        }
+        answer.map_err(|failure| match failure {
+            Failure::Interrupted(reason) => reason,
+            _ => Unknown::Oracle(format!("the solver `{}` {failure}", self.solver)),
+        })
+    }
 }
 
 impl Process {
     /// An oracle that leaves the operators of these theories to the solver.
-    pub fn new(solver: ExternalSolver, theories: Vec<TheoryId>) -> Process {
-        let (terms, atoms, asserted, levels, model) = Default::default();
-        let script = Script::new(theories);
-        Process { solver, script, running: None, gives_cores: true, terms, atoms, asserted, levels, model }
+    pub fn oracle(solver: ExternalSolver, theories: Vec<TheoryId>) -> ConjunctionOracle<Process> {
+        let process = Process { solver, script: Script::new(theories), running: None, gives_cores: true };
+        ConjunctionOracle::new(process, Vec::new())
     }
 
-    fn decide(&mut self, assumptions: &[Assumption], host: &mut Host<'_>) -> Probe {
-        for term in self.terms.drain(..) {
-            self.script.declare(host.terms, term);
-        }
-        let asserted = self.asserted.iter().map(|lit| (self.atoms[&lit.var()], lit.is_positive()));
-        let literals = asserted.chain(assumptions.iter().copied());
-        let switches: Vec<String> = literals.map(|literal| self.script.switch(host.terms, literal)).collect();
-        let mut answer = self.find_core(&switches, host);
-        if matches!(answer, Err(Failure::Error(_))) && std::mem::take(&mut self.gives_cores) {
-            answer = self.find_core(&switches, host);
-        }
-        match answer {
-            Ok(None) => Probe::Model,
-            Ok(Some(core)) => {
-                let reasons = core.iter().filter_map(|&position| self.asserted.get(position).copied()).collect();
-                let used = core.iter().filter_map(|position| position.checked_sub(self.asserted.len())).collect();
-                Probe::Refuted { reasons, used }
-            }
-            Err(Failure::Interrupted(reason)) => Probe::Unknown(reason),
-            Err(failure) => Probe::Unknown(Unknown::Oracle(format!("the solver `{}` {failure}", self.solver))),
-        }
-    }
-
-    /// The positions of switches that cannot all be on; if there are none, it reads the model.
+    /// Decides whether the switches can all be on.
     /// A failure ends the process, since its next reply could belong to any command.
-    fn find_core(&mut self, switches: &[String], host: &mut Host<'_>) -> Result<Option<Vec<usize>>, Failure> {
+    fn ask(&mut self, switches: &[String], terms: &mut Terms, budget: &Budget) -> Result<Decision, Failure> {
         let (mut running, mut commands) = self.resume()?;
         commands += &self.script.text[std::mem::replace(&mut running.sent, self.script.text.len())..];
         commands += &match switches {
@@ -79,23 +72,22 @@ impl Process {
             _ => format!("(check-sat-assuming ({}))\n", switches.join(" ")),
         };
         let child = &mut running.child;
-        let core = match &*child.ask(commands, host.budget)? {
+        let decision = match &*child.ask(commands, budget)? {
             "sat" => {
                 let (script, solver_name) = (&self.script, self.solver.to_string());
-                self.model =
-                    ModelReader { child, script, solver_name, terms: host.terms, budget: host.budget }.read()?;
-                None
+                let values = ModelReader { child, script, solver_name, terms, budget }.read()?;
+                Decision::Model(Valuation { values, doubt: None })
             }
             "unsat" if self.gives_cores && !switches.is_empty() => {
-                let reply = child.ask("(get-unsat-assumptions)\n".into(), host.budget)?;
-                Some(positions(&reply, switches).ok_or_else(|| Failure::nonsense(&reply))?)
+                let reply = child.ask("(get-unsat-assumptions)\n".into(), budget)?;
+                Decision::Refuted(positions(&reply, switches).ok_or_else(|| Failure::nonsense(&reply))?)
             }
-            "unsat" => Some((0..switches.len()).collect()),
+            "unsat" => Decision::Refuted((0..switches.len()).collect()),
             "unknown" => return Err(Failure::Unknown),
             other => return Err(Failure::nonsense(other)),
         };
         self.running = Some(running);
-        Ok(core)
+        Ok(decision)
     }
 
     /// The process, and the commands that it needs first. A new term that needs a wider logic restarts it.
@@ -116,46 +108,4 @@ fn positions(reply: &str, switches: &[String]) -> Option<Vec<usize>> {
     let mut reader = Reader::new(reply);
     let names = reader.read().ok().flatten().filter(|names| names.kind() == Kind::List)?;
     names.items().map(|name| by_name.get(name.symbol().ok()?).copied()).collect()
-}
-
-impl Oracle for Process {
-    fn add_term(&mut self, term: TermId, _host: &mut Host<'_>) {
-        self.terms.push(term);
-    }
-
-    fn add_atom(&mut self, atom: TermId, lit: Lit, _host: &mut Host<'_>) {
-        self.atoms.insert(lit.var(), atom);
-    }
-
-    fn assert(&mut self, lit: Lit, _host: &mut Host<'_>) -> Result<(), Conflict> {
-        self.asserted.push(lit);
-        Ok(())
-    }
-
-    fn check(&mut self, host: &mut Host<'_>) -> Verdict {
-        match self.decide(&[], host) {
-            Probe::Model => Verdict::Model,
-            Probe::Refuted { reasons, .. } => Verdict::Conflict(reasons),
-            Probe::Continue => Verdict::Continue,
-            Probe::Unknown(reason) => Verdict::Unknown(reason),
-        }
-    }
-
-    fn push(&mut self) {
-        self.levels.push(self.asserted.len());
-    }
-
-    fn pop(&mut self, levels: usize) {
-        if let Some(size) = self.levels.drain(self.levels.len() - levels..).next() {
-            self.asserted.truncate(size);
-        }
-    }
-
-    fn values(&mut self, terms: &[TermId], _host: &mut Host<'_>) -> Vec<TermId> {
-        terms.iter().map(|&term| self.model.get(&term).copied().unwrap_or(term)).collect()
-    }
-
-    fn probe(&mut self, assumptions: &[Assumption], _may_branch: bool, host: &mut Host<'_>) -> Probe {
-        self.decide(assumptions, host)
-    }
 }

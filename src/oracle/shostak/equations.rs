@@ -20,7 +20,7 @@ pub struct Equations {
     solve: Vec<OpId>,
     fresh: Vec<OpId>,
     parameters: usize,
-    /// Each term with constants for its foreign subterms, which the equations must not reach into; and back.
+    /// Each term with variables for its foreign subterms, which the equations must not reach into; and back.
     pure: FxHashMap<TermId, TermId>,
     mixed: FxHashMap<TermId, TermId>,
 }
@@ -41,16 +41,17 @@ impl Equations {
         Ok(Equations { name, theory, rewriter, solve, fresh, parameters: 0, pure, mixed })
     }
 
-    /// The normal form of an application to canonical terms, over the constants for foreign terms.
+    fn purify(&mut self, terms: &mut Terms, canonical: TermId) -> TermId {
+        *self.pure.entry(canonical).or_insert_with(|| {
+            let variable = terms.variable(self.mixed.len(), terms.sort(canonical));
+            self.mixed.insert(variable, canonical);
+            variable
+        })
+    }
+
+    /// The normal form of an application to canonical terms, over the variables for foreign terms.
     fn normalize(&mut self, terms: &mut Terms, op: OpId, args: &[TermId], budget: &Budget) -> Result<TermId, Unknown> {
-        let purify = |&arg: &TermId| {
-            *self.pure.entry(arg).or_insert_with(|| {
-                let constant = terms.fresh_constant("foreign", terms.sort(arg));
-                self.mixed.insert(constant, arg);
-                constant
-            })
-        };
-        let args: Args = args.iter().map(purify).collect();
+        let args: Args = args.iter().map(|&arg| self.purify(terms, arg)).collect();
         let application = terms.make(op, &args);
         self.rewriter.normalize(terms, application, budget)
     }
@@ -68,10 +69,12 @@ impl Equations {
 
     fn with_parameters(&mut self, terms: &mut Terms, answer: TermId) -> TermId {
         terms.replace(answer, |terms, term| {
-            let is_fresh = self.fresh.contains(&terms.op(term));
-            self.parameters += usize::from(is_fresh);
-            let old = self.mixed.contains_key(&term).then_some(term);
-            is_fresh.then(|| terms.fresh_constant("k", terms.sort(term))).or(old)
+            if !self.fresh.contains(&terms.op(term)) {
+                return self.mixed.contains_key(&term).then_some(term);
+            }
+            self.parameters += 1;
+            let parameter = terms.fresh_constant("k", terms.sort(term));
+            Some(self.purify(terms, parameter))
         })
     }
 

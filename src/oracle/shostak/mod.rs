@@ -4,13 +4,12 @@ mod boolean;
 mod equations;
 mod linear;
 
-use rustc_hash::FxHashMap;
-
 use boolean::Boolean;
 use equations::Equations;
 use linear::Linear;
 
-use crate::kernel::{Assumption, Conflict, Host, Lit, Oracle, Probe, SolutionSet, Solvable, Unknown, Var, Verdict};
+use super::conjunction::{Conjunction, ConjunctionOracle, Decision, Procedure, Valuation};
+use crate::kernel::{Budget, SolutionSet, Solvable, Unknown};
 use crate::term::{OpId, SortId, TermId, Terms, TheoryId};
 use crate::theory::Theories;
 
@@ -34,104 +33,43 @@ pub fn solvable(in_play: &[TheoryId], theories: &Theories, terms: &Terms) -> Res
 
 /// Solves the equations, and then compares the canonical forms of the sides of each disequation.
 pub struct Shostak {
-    solutions: SolutionSet,
-    atoms: FxHashMap<Var, TermId>,
-    /// The literals that have been asserted and may since have been taken back.
-    asserted: Vec<Lit>,
-    levels: Vec<usize>,
+    /// The reason for a solution is an equation, with its position in the conjunction.
+    solutions: SolutionSet<(usize, TermId)>,
 }
 
 impl Shostak {
-    pub fn new(theory: TheoryId, theories: &Theories, terms: &Terms) -> Result<Shostak, Unknown> {
+    pub fn oracle(theory: TheoryId, theories: &Theories, terms: &Terms) -> Result<ConjunctionOracle<Shostak>, Unknown> {
         let solutions = SolutionSet::new(Box::new(Equations::new(theory, theories, terms)?));
-        Ok(Shostak { solutions, atoms: FxHashMap::default(), asserted: Vec::new(), levels: Vec::new() })
-    }
-
-    /// The true literals that contradict these, each of which comes with its own reason or is assumed.
-    fn refute(
-        &mut self,
-        literals: &[(Assumption, Option<Lit>)],
-        host: &mut Host<'_>,
-    ) -> Result<Option<(Conflict, usize)>, Unknown> {
-        for equations in [true, false] {
-            for (position, &((atom, holds), reason)) in literals.iter().enumerate() {
-                let (OpId::EQ, &[a, b]) = (host.terms.op(atom), host.terms.args(atom)) else {
-                    let (name, op) = (self.solutions.theory.name(), &host.terms.head(atom).name);
-                    return Err(Unknown::Oracle(format!("the solver of {name} decides equations, and not `{op}`")));
-                };
-                if holds != equations {
-                    continue;
-                }
-                let mut form = |side| self.solutions.form(host.terms, side, host.budget);
-                let conflict = match (holds, form(a)? == form(b)?) {
-                    (true, false) => self.solutions.solve(host.terms, (a, b), Vec::from_iter(reason), host.budget)?,
-                    (false, true) => {
-                        Some(self.solutions.reasons(host.terms, &[a, b]).into_iter().chain(reason).collect())
-                    }
-                    _ => None,
-                };
-                if let Some(conflict) = conflict {
-                    return Ok(Some((conflict, position)));
-                }
-            }
-        }
-        Ok(None)
-    }
-
-    fn asserted(&self) -> impl Iterator<Item = (Assumption, Option<Lit>)> {
-        self.asserted.iter().map(|&lit| ((self.atoms[&lit.var()], lit.is_positive()), Some(lit)))
+        Ok(ConjunctionOracle::new(Shostak { solutions }, Vec::new()))
     }
 }
 
-impl Oracle for Shostak {
-    fn add_term(&mut self, _term: TermId, _host: &mut Host<'_>) {}
-
-    fn add_atom(&mut self, atom: TermId, lit: Lit, _host: &mut Host<'_>) {
-        self.atoms.insert(lit.var(), atom);
-    }
-
-    fn assert(&mut self, lit: Lit, _host: &mut Host<'_>) -> Result<(), Conflict> {
-        self.asserted.push(lit);
-        Ok(())
-    }
-
-    fn check(&mut self, host: &mut Host<'_>) -> Verdict {
-        self.solutions.retract(|lit| host.value(lit) == Some(true));
-        match self.refute(&self.asserted().collect::<Vec<_>>(), host) {
-            Ok(None) => Verdict::Model,
-            Ok(Some((conflict, _))) => Verdict::Conflict(conflict),
-            Err(reason) => Verdict::Unknown(reason),
-        }
-    }
-
-    fn push(&mut self) {
-        self.levels.push(self.asserted.len());
-    }
-
-    fn pop(&mut self, levels: usize) {
-        if let Some(size) = self.levels.drain(self.levels.len() - levels..).next() {
-            self.asserted.truncate(size);
-        }
-    }
-
-    fn values(&mut self, terms: &[TermId], host: &mut Host<'_>) -> Vec<TermId> {
-        terms.iter().map(|&term| self.solutions.form(host.terms, term, host.budget).unwrap_or(term)).collect()
-    }
-
-    fn probe(&mut self, assumptions: &[Assumption], _may_branch: bool, host: &mut Host<'_>) -> Probe {
-        let equations: Vec<usize> = (0..assumptions.len()).filter(|&position| assumptions[position].1).collect();
-        let mut literals: Vec<_> = assumptions.iter().map(|&assumption| (assumption, None)).collect();
-        literals.extend(self.asserted().filter(|_| !equations.is_empty()));
-        let size = self.solutions.size();
-        let answer = self.refute(&literals, host);
-        self.solutions.truncate(size);
-        match answer {
-            Ok(None) => Probe::Model,
-            Ok(Some((reasons, last))) => {
-                let is_used = |&position: &usize| position == last || assumptions[position].1;
-                Probe::Refuted { reasons, used: (0..assumptions.len()).filter(is_used).collect() }
+impl Procedure for Shostak {
+    fn decide(
+        &mut self,
+        conjunction: Conjunction<'_>,
+        terms: &mut Terms,
+        budget: &Budget,
+    ) -> Result<Decision, Unknown> {
+        let (solutions, literals) = (&mut self.solutions, conjunction.literals);
+        solutions.retract(|(position, atom)| literals.get(position) == Some(&(atom, true)));
+        let with_sign = |sign| literals.iter().enumerate().filter(move |(_, literal)| literal.1 == sign);
+        for (position, &(atom, holds)) in with_sign(true).chain(with_sign(false)) {
+            let (OpId::EQ, &[a, b]) = (terms.op(atom), terms.args(atom)) else {
+                let (name, op) = (solutions.theory.name(), &terms.head(atom).name);
+                return Err(Unknown::Oracle(format!("the solver of {name} decides equations, and not `{op}`")));
+            };
+            let reason = vec![(position, atom)];
+            let conflict = match (holds, solutions.form(terms, a, budget)? == solutions.form(terms, b, budget)?) {
+                (true, false) => solutions.solve(terms, (a, b), reason, budget)?,
+                (false, true) => Some([solutions.reasons(terms, &[a, b]), reason].concat()),
+                _ => None,
+            };
+            if let Some(reasons) = conflict {
+                return Ok(Decision::Refuted(reasons.into_iter().map(|(position, _)| position).collect()));
             }
-            Err(reason) => Probe::Unknown(reason),
         }
+        let forms = conjunction.seen.iter().map(|&term| Ok((term, solutions.form(terms, term, budget)?)));
+        Ok(Decision::Model(Valuation { values: forms.collect::<Result<_, Unknown>>()?, doubt: None }))
     }
 }
