@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{Module, View};
 use crate::kernel::{Assumption, Unknown};
+use crate::oracle::BlackBox;
 use crate::term::{TermId, Terms};
 
 /// An atom, and whether it holds.
@@ -37,7 +38,7 @@ impl Module {
                 literals.iter().map(|&(id, holds)| Literal { atom: View { terms, id }, holds }).collect();
             oracle.satisfiable(&literals).ok_or_else(|| cannot_tell.clone())
         };
-        self.registry.add_procedure(name, Arc::new(decide));
+        self.registry.add_procedure(name, BlackBox(Arc::new(decide)));
     }
 
     /// Lets the rules that are loaded from now on have `name(…)` as a condition.

@@ -8,7 +8,7 @@ use super::{Answer, Options, Report, Work, dot, trace};
 use crate::kernel::{Budget, Unknown};
 use crate::solve::{self, Config, Model, Outcome, Session, Stats, Values};
 use crate::syntax::show;
-use crate::term::{Role, TermId};
+use crate::term::TermId;
 use crate::theory::{Expectation, Module, Query};
 
 /// How many rules a query that hit a limit names.
@@ -64,7 +64,7 @@ impl Run<'_> {
                 let core = unsat_core::find(module, self.config, formulas, budget);
                 report.core = Some(core.map(|formula| show(&module.terms, formula).to_string()));
             }
-            Outcome::Unknown(Unknown::Timeout | Unknown::Memory | Unknown::Limit(_) | Unknown::Cancelled) => {
+            Outcome::Unknown(Unknown::Timeout | Unknown::Memory | Unknown::Cancelled) => {
                 report.details.extend(busiest_rules(&self.found.stats));
             }
             _ => {}
@@ -72,7 +72,7 @@ impl Run<'_> {
         report.proof =
             self.found.refutation.as_ref().map(|found| super::proof::text(name, self.formulas, found, module, budget));
         if options.trace {
-            report.trace = trace::render(self.found, &mut module.terms);
+            report.trace = trace::render(self.found, module);
         }
         if options.stats {
             report.stats = work(&self.found.stats);
@@ -85,8 +85,7 @@ impl Run<'_> {
 /// Each row of the model's tables, as an application and its value.
 pub fn model_rows(model: &Model, module: &mut Module) -> Vec<(TermId, TermId)> {
     let (values, terms) = (&Values::new(module, model), &mut module.terms);
-    let ops = values.ops(terms);
-    let rows = ops.into_iter().flat_map(|op| values.rows(op).map(move |(args, value)| (op, args, value)));
+    let rows = values.ops(terms).into_iter().flat_map(|op| values.rows(op).map(move |(args, value)| (op, args, value)));
     rows.map(|(op, args, value)| (terms.app(op, args), value)).collect()
 }
 

@@ -1,15 +1,18 @@
 //! A run of the solver, drawn for Graphviz: the tree of splits, and the e-graph where search ended.
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 
+use super::trace::EQUALITY;
 use crate::solve::{Event, Outcome, Report};
 use crate::syntax::show;
-use crate::term::{TermId, Terms};
+use crate::term::{OpId, TermId, Terms};
 
 /// Graphviz takes minutes to lay out more, and nobody can read it.
 const MOST_NODES: usize = 400;
 const LONGEST_LABEL: usize = 48;
 const MOST_STEPS_IN_A_BOX: usize = 8;
+const DISEQUALITY: &str = "dir=none, color=firebrick, constraint=false";
 
 pub fn render(name: &str, found: &Report, terms: &Terms) -> String {
     let mut lines = vec![
@@ -68,10 +71,15 @@ fn branches(found: &Report, terms: &Terms) -> Vec<Branch> {
                 tree.push(branch(current, label(terms, *formula), Vec::new(), "white"));
             }
             Event::Conflict { theory, literals, back_to } => {
-                let title = format!("contradiction in {}", theory.as_deref().unwrap_or("equality"));
+                let title = format!("contradiction in {}", theory.as_deref().unwrap_or(EQUALITY));
                 let steps = std::iter::once(title).chain(literals.iter().map(|&literal| label(terms, literal)));
                 tree.push(branch(current, String::new(), steps.collect(), "mistyrose"));
-                open.truncate(back_to.unwrap_or(0) + 1);
+                if let Some(level) = *back_to {
+                    open.truncate(level + 1);
+                    let parent = open.pop().unwrap_or(0);
+                    open.push(tree.len());
+                    tree.push(branch(parent, "otherwise".into(), Vec::new(), "white"));
+                }
             }
             Event::PurePart { .. } | Event::SolvedForm { .. } | Event::Truncated => {}
         }
@@ -98,28 +106,33 @@ fn splits(found: &Report, terms: &Terms) -> Vec<String> {
     lines
 }
 
-/// A dashed box for each class, and an arrow from each application to the classes of its arguments.
+/// A dashed box for each class, an arrow from each application to the classes of its arguments, and a
+/// red line between terms that must differ. Equalities are shown in that way alone.
 fn e_graph(found: &Report, terms: &Terms) -> Vec<String> {
-    let mut class_of = FxHashMap::default();
+    let mut class_of: IndexMap<TermId, usize, FxBuildHasher> = IndexMap::default();
     let mut lines = Vec::new();
-    let mut drawn = Vec::new();
     for (index, class) in found.classes.iter().enumerate() {
-        let members: Vec<TermId> = class.iter().copied().take(MOST_NODES - drawn.len()).collect();
-        if members.iter().all(|member| member.as_bool().is_some()) {
+        let members = class.iter().filter(|&&term| terms.op(term) != OpId::EQ).take(MOST_NODES - class_of.len());
+        if members.clone().all(|member| member.as_bool().is_some()) {
             continue;
         }
         lines.push(format!("subgraph cluster_{index} {{ label=\"\"; style=\"dashed,rounded\"; color=steelblue"));
-        for &term in &members {
+        for &term in members {
             class_of.insert(term, index);
             lines.push(format!("  term{} [label={}]", term.index(), quoted(&label(terms, term))));
         }
         lines.push("}".into());
-        drawn.extend(members);
     }
-    for term in drawn {
-        for (arg, class) in terms.args(term).iter().filter_map(|arg| Some((arg, class_of.get(arg)?))) {
-            let head = if *class == class_of[&term] { String::new() } else { format!(" [lhead=cluster_{class}]") };
+    for (term, own) in &class_of {
+        for (arg, class) in terms.args(*term).iter().filter_map(|arg| Some((arg, class_of.get(arg)?))) {
+            let head = if class == own { String::new() } else { format!(" [lhead=cluster_{class}]") };
             lines.push(format!("term{} -> term{}{head}", term.index(), arg.index()));
+        }
+    }
+    let denied = found.classes.iter().filter(|class| class.contains(&TermId::FALSE)).flatten();
+    for sides in denied.filter(|&&atom| terms.op(atom) == OpId::EQ).map(|&atom| terms.args(atom)) {
+        if sides.iter().all(|side| class_of.contains_key(side)) {
+            lines.push(format!("term{} -> term{} [{DISEQUALITY}]", sides[0].index(), sides[1].index()));
         }
     }
     lines

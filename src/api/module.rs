@@ -8,6 +8,7 @@ use super::{Error, Format, Input, Limits};
 use crate::oracle::{ExternalSolver, Registry};
 use crate::solve::Config;
 use crate::syntax::Diagnostic;
+use crate::theory::shipped::THEORIES;
 use crate::theory::{Combination, Loader, Query};
 
 static DEFAULT_COMBINATION: LazyLock<Arc<Combination>> = LazyLock::new(|| {
@@ -106,6 +107,14 @@ impl Module {
 
     /// Lets an SMT-LIB process decide a loaded or standard theory, or all its instances.
     pub fn set_solver(&mut self, theory: &str, solver: ExternalSolver) -> Result<(), Error> {
+        if !self.loader.knows_theory(theory) {
+            let theories = &self.loader.module.theories;
+            let loaded = theories.theory_ids().map(|id| &*theories.theory(id).name);
+            let names = loaded.chain(THEORIES.iter().flat_map(|file| file.theories()).map(|name| name as &str));
+            Err(
+                Diagnostic::new(format!("there is no theory `{theory}` to give to a solver")).suggesting(theory, names)
+            )?;
+        }
         self.registry.set_solver(theory, solver);
         Ok(())
     }

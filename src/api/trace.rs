@@ -1,22 +1,28 @@
 //! A run of the solver, written as a textbook derivation.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::solve::{Event, Outcome, Report};
 use crate::syntax::show;
-use crate::term::{Name, Op, TermId, Terms};
+use crate::term::{Name, Op, OpId, TermId, Terms};
+use crate::theory::Module;
 
 /// Deeper cases are told apart by their numbers alone.
 const DEEPEST_INDENT: usize = 12;
 const LONGEST_TERM: usize = 400;
 
 /// What the part of free functions and theories in rules is called.
-const EQUALITY: &str = "equality";
+pub const EQUALITY: &str = "equality";
 
-pub fn render(found: &Report, terms: &mut Terms) -> Vec<String> {
-    let mut lines = pure_parts(&found.trace, terms);
-    let mut open = 0;
+/// What stands between the theories in the name of an oracle that decides several.
+const THEORY_SEPARATOR: char = '+';
+
+pub fn render(found: &Report, module: &mut Module) -> Vec<String> {
+    let mut lines = pure_parts(&found.trace, module);
+    let (terms, mut open) = (&module.terms, 0);
     for event in &found.trace {
         if let Event::Case { level, .. } = event {
             open = level.saturating_sub(1);
@@ -78,41 +84,35 @@ fn step(event: &Event, terms: &Terms) -> Option<String> {
     })
 }
 
-/// Each theory's literals, with a name for each foreign term in them, and then what the names stand for.
-fn pure_parts(trace: &[Event], terms: &mut Terms) -> Vec<String> {
-    let parts = || {
-        trace.iter().filter_map(|event| match event {
-            Event::PurePart { theory, literals, aliens } => Some((theory, literals, aliens)),
-            _ => None,
-        })
-    };
-    let mut aliens: Vec<TermId> = parts().flat_map(|part| part.2).copied().collect();
-    aliens.retain(|&alien| !terms.args(alien).is_empty());
-    aliens.sort_unstable();
-    aliens.dedup();
-    let names = name_each(&aliens, terms);
-    let mut purify = |root: TermId, defining: bool| {
-        let pure = terms.replace(root, |_, term| names.get(&term).copied().filter(|_| !defining || term != root));
-        text(terms, pure)
-    };
-    let mut lines = Vec::new();
-    for (theory, literals, _) in parts().filter(|part| !part.1.is_empty()) {
-        let literals: Vec<String> = literals.iter().map(|&literal| purify(literal, true)).collect();
-        lines.push(format!("pure part of {}: {}", theory.as_deref().unwrap_or(EQUALITY), literals.join(", ")));
+/// Each theory's literals, with a name for each foreign term in them. The equation for a name stands
+/// in the part that its term belongs to.
+fn pure_parts(trace: &[Event], Module { terms, theories }: &mut Module) -> Vec<String> {
+    let mut parts: IndexMap<&str, Vec<TermId>, FxBuildHasher> = IndexMap::default();
+    let mut foreign = BTreeSet::new();
+    for event in trace {
+        if let Event::PurePart { theory, literals, aliens } = event {
+            parts.insert(theory.as_deref().unwrap_or(EQUALITY), literals.clone());
+            foreign.extend(aliens.iter().filter(|&&alien| !terms.args(alien).is_empty()));
+        }
     }
-    let definitions: Vec<String> =
-        aliens.iter().map(|&alien| format!("{} = {}", purify(alien, false), purify(alien, true))).collect();
-    if !definitions.is_empty() {
-        lines.push(format!("where {}", definitions.join(", ")));
+    let names = name_each(foreign, terms);
+    let purify = |terms: &mut Terms, root| terms.replace(root, |_, it| names.get(&it).copied().filter(|_| it != root));
+    parts.values_mut().flatten().for_each(|literal| *literal = purify(terms, *literal));
+    for (&alien, &name) in &names {
+        let owner = terms.head(alien).theory.map(|theory| &*theories.theory(theory).name);
+        let is_owner = |part: &&str| part.split(THEORY_SEPARATOR).any(|theory| Some(theory) == owner);
+        let (part, pure) = (parts.keys().copied().find(is_owner).unwrap_or(EQUALITY), purify(terms, alien));
+        parts.entry(part).or_default().push(terms.app(OpId::EQ, &[name, pure]));
     }
-    lines
+    parts.retain(|_, literals| !literals.is_empty());
+    parts.iter().map(|(part, literals)| format!("pure part of {part}: {}", list(terms, literals))).collect()
 }
 
 /// A constant `w1`, `w2`, … for each term, with a name that the user has not taken.
-fn name_each(aliens: &[TermId], terms: &mut Terms) -> IndexMap<TermId, TermId, FxBuildHasher> {
+fn name_each(aliens: BTreeSet<TermId>, terms: &mut Terms) -> IndexMap<TermId, TermId, FxBuildHasher> {
     let taken: FxHashSet<Name> = terms.signature.op_ids().map(|op| terms.signature.op(op).name.clone()).collect();
     let free = (1..).map(|number| format!("w{number}")).filter(|name| !taken.contains(name.as_str()));
-    let named = aliens.iter().zip(free).map(|(&alien, name)| {
+    let named = aliens.into_iter().zip(free).map(|(alien, name)| {
         let op = terms.signature.add_op(Op::free(name, Vec::new(), terms.sort(alien)));
         (alien, terms.app(op, &[]))
     });

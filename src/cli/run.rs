@@ -14,6 +14,10 @@ use crate::{Status, complain, setup};
 pub fn files(paths: &[PathBuf], setup: &Setup, detail: &Detail, jobs: usize) -> Result<Status, Error> {
     let mut runner = Runner { setup, options: detail.options(), output: Output::new(detail)? };
     runner.options.jobs = jobs;
+    // Answers are written as they come, so only with these is there anything that Ctrl-C could lose.
+    if jobs > 1 || detail.stats || detail.trace || detail.dot.is_some() || detail.proof.is_some() {
+        setup::cancel_on_interrupt(&runner.options.canceller);
+    }
     for (index, path) in paths.iter().enumerate() {
         match runner.file(path, index + 1 == paths.len()) {
             Err(error @ Error::Io(_)) => return Err(error),
@@ -83,13 +87,8 @@ impl Runner<'_> {
 
     fn queries(&mut self, input: Input, is_last: bool) -> Result<(), Error> {
         let mut module = self.setup.module(std::slice::from_ref(&input))?;
-        let options = &self.options;
-        // Answers are written as they come, so Ctrl-C can lose only these.
-        if options.jobs > 1 || options.stats || options.trace || options.dot {
-            setup::cancel_on_interrupt(&options.canceller);
-        }
         let progress = Progress::new(module.query_count());
-        module.answer_each(options, |report| progress.print(&self.output.record(&report)?))?;
+        module.answer_each(&self.options, |report| progress.print(&self.output.record(&report)?))?;
         if is_last {
             // The process is about to end, which frees it sooner.
             std::mem::forget(module);

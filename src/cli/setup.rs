@@ -44,7 +44,7 @@ impl Detail {
 /// with nothing to save does without it.
 pub fn cancel_on_interrupt(canceller: &Canceller) {
     let canceller = canceller.clone();
-    // It fails if an earlier file has set it, or else Ctrl-C just ends the process.
+    // If this fails, Ctrl-C just ends the process.
     let _ = ctrlc::set_handler(move || {
         if canceller.is_cancelled() {
             std::process::exit(Status::Interrupted as i32);

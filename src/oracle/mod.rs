@@ -20,5 +20,6 @@ mod simplex;
 mod variants;
 
 pub use certificate::Certifier;
+pub use black_box::BlackBox;
 pub use process::ExternalSolver;
 pub use registry::Registry;

@@ -7,7 +7,8 @@ use rustc_hash::FxBuildHasher;
 
 use super::acyclic::Acyclic;
 use super::bits::Bits;
-use super::black_box::{BlackBox, Procedure};
+use super::black_box::BlackBox;
+use super::conjunction::ConjunctionOracle;
 use super::equational::foundations;
 use super::linear::Linear;
 use super::polynomial::Nonlinear;
@@ -24,7 +25,7 @@ type Question = Arc<dyn Fn(&[TermId], &Terms) -> Option<bool> + Send + Sync>;
 pub struct Registry {
     solvers: Vec<(Name, ExternalSolver)>,
     /// A library user's own oracles and conditions.
-    procedures: IndexMap<Name, Procedure, FxBuildHasher>,
+    procedures: IndexMap<Name, BlackBox, FxBuildHasher>,
     conditions: IndexMap<Name, Question, FxBuildHasher>,
 }
 
@@ -59,7 +60,7 @@ impl Registry {
         self.solvers.insert(0, (theory.into(), solver));
     }
 
-    pub fn add_procedure(&mut self, name: &str, procedure: Procedure) {
+    pub fn add_procedure(&mut self, name: &str, procedure: BlackBox) {
         self.procedures.insert(name.into(), procedure);
     }
 
@@ -82,7 +83,9 @@ impl Registry {
         let name = theories.theory(group[0]).oracle.as_ref().map_or("", |oracle| &oracle.name);
         let (oracle, decides_equations): (Box<dyn Oracle>, bool) = match (solver, name) {
             (Some(solver), _) => (Box::new(Process::oracle(solver.clone(), group.clone())), true),
-            _ if self.procedures.contains_key(name) => (Box::new(BlackBox::new(self.procedures[name].clone())), false),
+            _ if self.procedures.contains_key(name) => {
+                (Box::new(ConjunctionOracle::new(self.procedures[name].clone(), Vec::new())), false)
+            }
             (_, "acyclic") => (Box::new(Acyclic::default()), false),
             (_, "bits") => (Box::new(Bits::new(&group, theories, terms)?), true),
             (_, "shostak") => (Box::new(Shostak::oracle(group[0], theories, terms)?), true),

@@ -39,7 +39,7 @@ fn directives<'a>(text: &'a str, key: &'a str) -> impl Iterator<Item = &'a str> 
 
 fn only_decides(path: &Path, text: &str) -> bool {
     match fs::read_to_string(snapshot_path(path)) {
-        Ok(expected) => expected.lines().all(|line| matches!(line, "sat" | "unsat")),
+        Ok(expected) => !expected.is_empty() && expected.lines().all(|line| matches!(line, "sat" | "unsat")),
         Err(_) => text.lines().any(|line| line.starts_with("check ") || line.starts_with("prove ")),
     }
 }

@@ -1,0 +1,3 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| eqloom_fuzz::load_and_answer("fuzz.ron", bytes));
