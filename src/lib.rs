@@ -23,3 +23,11 @@ pub use egg;
 pub use kernel::Unknown;
 pub use oracle::ExternalSolver;
 pub use smtlib::Summary;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryPage;

@@ -1,7 +1,7 @@
 //! A run of the solver, drawn for Graphviz: the tree of splits, and the e-graph where search ended.
 
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::trace::EQUALITY;
 use crate::solve::{Event, Outcome, Report};
@@ -130,8 +130,11 @@ fn e_graph(found: &Report, terms: &Terms) -> Vec<String> {
         }
     }
     let denied = found.classes.iter().filter(|class| class.contains(&TermId::FALSE)).flatten();
+    let mut joined = FxHashSet::default();
     for sides in denied.filter(|&&atom| terms.op(atom) == OpId::EQ).map(|&atom| terms.args(atom)) {
-        if sides.iter().all(|side| class_of.contains_key(side)) {
+        if let (Some(a), Some(b)) = (class_of.get(&sides[0]), class_of.get(&sides[1]))
+            && joined.insert((a.min(b), a.max(b)))
+        {
             lines.push(format!("term{} -> term{} [{DISEQUALITY}]", sides[0].index(), sides[1].index()));
         }
     }

@@ -6,6 +6,7 @@ mod canonical;
 mod process;
 mod command_line;
 mod library;
+mod random;
 mod simplify;
 mod smtlib;
 
