@@ -3,9 +3,9 @@
 mod binary;
 mod bridge;
 mod canonical;
-mod process;
 mod command_line;
 mod library;
+mod process;
 mod random;
 mod simplify;
 mod smtlib;
