@@ -15,7 +15,7 @@ mod theory;
 
 pub use api::{
     Answer, Canceller, Context, Core, Error, Format, Function, Input, InputError, Limits, Literal, Module, Options,
-    Oracle, Report, Script, Sort, Term, Verification, View, Work,
+    Oracle, Rec, Report, Script, Sort, Term, Verification, View, Work,
 };
 pub use api::{Bridge, Guard, Saturation, Simplified, Step};
 /// The version of egg that [`Bridge`] works with.

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use eqloom::{Error, Format, Input, Options, Report, Script, Summary};
+use eqloom::{Answer, Error, Format, Input, Limits, Options, Rec, Report, Script, Summary};
 
 use crate::arguments::{Detail, Setup};
 use crate::output::{Output, Progress};
@@ -54,8 +54,27 @@ impl Runner<'_> {
                 self.script(&mut io::stderr(), &mut io::stdout(), |it| it.run(&input))
             }
             Format::SmtLib => self.script(&mut io::stdout(), &mut io::stdout(), |script| script.run(&input)),
+            Format::Rec => self.normal_forms(&input),
             _ => self.queries(input, is_last),
         }
+    }
+
+    /// Standard output has a line for each term and no more, so all else goes to standard error.
+    fn normal_forms(&mut self, input: &Input) -> Result<(), Error> {
+        let limits = self.setup.limits(Limits::default());
+        for report in Rec::new(input)?.answers(limits, &self.options) {
+            if self.output.json {
+                io::stdout().write_all(self.output.record(&report)?.as_bytes())?;
+            } else {
+                writeln!(io::stdout(), "{}", report.answer)?;
+                report.stats.iter().try_for_each(|work| writeln!(io::stderr(), "{}: {work}", report.name))?;
+            }
+            if let Answer::Unknown(reason) = report.answer {
+                writeln!(io::stderr(), "{}: {reason}", report.name)?;
+                self.output.note(Status::Failed);
+            }
+        }
+        Ok(())
     }
 
     /// What the options ask about each check goes to `reports`, as comments or as JSON.

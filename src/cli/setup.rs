@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use eqloom::{Canceller, Error, Input, Module, Options};
+use eqloom::{Canceller, Error, Input, Limits, Module, Options};
 
 use crate::Status;
 use crate::arguments::{Detail, Setup};
@@ -22,11 +22,15 @@ impl Setup {
         self.combine.iter().try_for_each(|method| module.set_combination(method))?;
         self.without.iter().try_for_each(|rule| module.leave_out(rule))?;
         self.oracle.iter().try_for_each(|(theory, solver)| module.set_solver(theory, solver.clone()))?;
-        let mut limits = module.limits();
+        module.set_limits(self.limits(module.limits()));
+        Ok(module)
+    }
+
+    /// These limits, but for those that the options set.
+    pub fn limits(&self, mut limits: Limits) -> Limits {
         limits.time = self.timeout.or(limits.time);
         limits.megabytes = self.memory.map(usize::from).or(limits.megabytes);
-        module.set_limits(limits);
-        Ok(module)
+        limits
     }
 }
 

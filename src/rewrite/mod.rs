@@ -1,19 +1,25 @@
 //! Normal forms, matching and unification modulo axioms, narrowing and state search.
 
+mod batch;
 mod code;
 mod compile;
 mod completion;
 mod extension;
 mod heap;
+mod inquiry;
 mod machine;
 mod matches;
 mod narrow;
 mod rewriter;
+mod search;
 pub mod sorted;
 mod unify;
 
+pub use batch::Batch;
 pub use completion::{Completion, Equation, PathOrder, critical_pairs};
+pub use inquiry::{Inquiry, Prover};
 pub use matches::{Match, Matches};
 pub use narrow::{EquationalUnifiers, Narrower, Solutions, Variants};
 pub use rewriter::Rewriter;
+pub use search::Witness;
 pub use unify::{Fresh, Unifiers, carriers};

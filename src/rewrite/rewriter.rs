@@ -1,12 +1,14 @@
 //! Equations compiled together with the machine that runs them.
 
+use rustc_hash::FxHashSet;
+
 use super::code::Code;
 use super::compile::{Clause, Compiler, Definitions, definitions};
 use super::heap::{Heap, Node};
 use super::machine::{Context, Machine, World};
 use crate::kernel::{Budget, Unknown};
-use crate::term::{TermId, Terms};
-use crate::theory::Rule;
+use crate::term::{OpId, TermId, Terms};
+use crate::theory::{Module, Rule, RuleId};
 
 /// Equations, compiled once to normalize many terms. Sorts and operators with axioms must be declared before.
 pub struct Rewriter {
@@ -27,6 +29,30 @@ impl Rewriter {
             &definitions(terms, pairs.iter().map(|&(left, right)| Clause::plain(left, right))),
             true,
         )
+    }
+
+    /// Compiles those equations among `rules` that the roots can lead to. Unless `shared` is asked for, nodes are
+    /// shared only if there are axioms.
+    pub(super) fn for_terms(
+        module: &Module,
+        rules: impl Iterator<Item = RuleId>,
+        roots: &[TermId],
+        shared: bool,
+    ) -> Rewriter {
+        let terms = &module.terms;
+        let mut definitions = definitions(terms, rules.filter_map(|id| Clause::equation(module.theories.rule(id))));
+        let (mut pending, mut reached) = (roots.to_vec(), FxHashSet::default());
+        while !pending.is_empty() {
+            for term in terms.subterms(&std::mem::take(&mut pending)) {
+                if reached.insert(terms.op(term)) {
+                    pending.extend(terms.head(term).axioms.identity);
+                    pending.extend(definitions.get(&terms.op(term)).into_iter().flatten().flat_map(Clause::terms));
+                }
+            }
+        }
+        definitions.retain(|op, _| reached.contains(op));
+        let has_axioms = reached.iter().any(|&op| !terms.signature.op(op).axioms.is_empty());
+        Rewriter::compile(terms, &definitions, shared || has_axioms)
     }
 
     /// `shared` must hold if any term is to have an operator with axioms.
@@ -54,6 +80,21 @@ impl Rewriter {
     ) -> Result<TermId, Unknown> {
         let node = self.evaluate(world, term, budget)?;
         Ok(self.machine.heap.export(world.terms(), node))
+    }
+
+    /// Runs the code that the machine was started on until it yields, which gives `true`, or ends.
+    pub(super) fn resume(&mut self, world: &mut dyn World, budget: &Budget) -> Result<bool, Unknown> {
+        self.machine.resume(&mut Context { code: &self.code, world, budget })
+    }
+
+    pub(super) fn apply(
+        &mut self,
+        world: &mut dyn World,
+        op: OpId,
+        args: &[Node],
+        budget: &Budget,
+    ) -> Result<Node, Unknown> {
+        self.machine.apply(&mut Context { code: &self.code, world, budget }, op, args)
     }
 
     /// The node of the normal form. It is good until the machine runs again.

@@ -7,6 +7,7 @@ mod expression;
 mod grammar;
 mod precedence;
 mod print;
+pub mod rec;
 pub mod sexp;
 pub mod smtlib_print;
 mod source;

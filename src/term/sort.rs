@@ -65,6 +65,11 @@ impl Sort {
         if is_free || is_known { self.cardinality.least() as u32 } else { 0 }
     }
 
+    /// Whether its values are truth values or numerals.
+    pub fn has_literals(&self) -> bool {
+        !matches!(self.kind, SortKind::Free | SortKind::Datatype(_))
+    }
+
     /// A sort that nothing constrains.
     pub fn free(name: impl Into<Name>) -> Sort {
         Sort {

@@ -19,7 +19,7 @@ use crate::term::{Name, OpId, TermId, Terms};
 
 pub use automaton::{Definitions, definitions};
 pub use clause::Clause;
-pub use shape::{faces, is_interpreted};
+pub use shape::{faces, variables};
 
 type Operands = SmallVec<[Register; 4]>;
 

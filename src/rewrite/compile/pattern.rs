@@ -101,7 +101,7 @@ impl Compiler<'_> {
             self.require_sort(subject, pattern);
             self.values.insert(pattern, subject);
         } else if terms.head(pattern).axioms.is_empty() {
-            self.inexact |= self.symbolic && shape::is_interpreted(&terms.signature, terms.sort(pattern));
+            self.inexact |= self.symbolic && terms.signature.sort(terms.sort(pattern)).has_literals();
             let (op, fail, to) = (terms.op(pattern), self.failure(), self.allocate(args.len()));
             self.emit(Instruction::Unpack { subject, op, arity: args.len() as u32, to, fail });
             agenda.certain.extend(args.iter().enumerate().rev().map(|(index, &arg)| (to + index as Register, arg)));

@@ -1,16 +1,11 @@
 //! What a pattern can match modulo axioms, as far as its shape and sorts tell.
 
 use crate::rewrite::code::MANY;
-use crate::term::{Op, OpId, Role, Signature, SortId, SortKind, TermId, Terms};
+use crate::term::{Op, OpId, Role, Signature, SortId, TermId, Terms};
 
 /// Whether the machine knows what the operator means.
 pub fn evaluates(op: &Op) -> bool {
     op.builtin.is_some() || matches!(op.role, Role::Selector { .. } | Role::Tester { .. })
-}
-
-/// Whether the sort's values are literals.
-pub fn is_interpreted(signature: &Signature, sort: SortId) -> bool {
-    !matches!(signature.sort(sort).kind, SortKind::Free | SortKind::Datatype(_))
 }
 
 /// Whether a variable of this sort takes every term of its connected component.

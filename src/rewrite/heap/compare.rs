@@ -67,6 +67,20 @@ impl Heap {
             || !self.holds_unknown(signature, &[node])
     }
 
+    /// Whether unknown values can change nothing in the term but its literals.
+    pub fn has_known_shape(&self, signature: &Signature, root: Node) -> bool {
+        let (mut pending, mut seen) = (vec![root], FxHashSet::default());
+        while let Some(node) = pending.pop() {
+            if !signature.sort(self.sort(node)).has_literals() {
+                if !self.is_rigid(signature, node) {
+                    return false;
+                }
+                pending.extend(self.args(node).iter().filter(|&&arg| seen.insert(arg)));
+            }
+        }
+        true
+    }
+
     /// The pairs of subterms that must be equal for two normal forms to be, or `None` if they cannot be.
     pub fn open_pairs(&self, signature: &Signature, left: Node, right: Node) -> Option<Vec<(Node, Node)>> {
         let (mut pending, mut seen, mut open) = (vec![(left, right)], FxHashSet::default(), Vec::new());

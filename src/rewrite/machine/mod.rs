@@ -62,7 +62,7 @@ impl Machine {
             constants: Vec::new(),
             kept: Vec::new(),
             results: Vec::new(),
-            registers: Vec::new(),
+            registers: vec![0],
             frames: Vec::new(),
             resume_at: HALT,
             watch: watch::Watch::default(),
@@ -96,7 +96,11 @@ impl Machine {
         let node = self.evaluate(context.world.terms(), op, args);
         match function {
             Some(function) if self.heap.op(node) == op => self.call(context, function.entry, &[node]),
-            _ => Ok(node),
+            _ => {
+                self.registers[0] = node;
+                self.spend(context, 1 + args.len() / 4, HALT, 1)?;
+                Ok(self.registers[0])
+            }
         }
     }
 

@@ -40,6 +40,8 @@ struct WatchedCall {
 pub struct Watch {
     /// Steps until the next pause.
     fuel: i64,
+    /// The fuel when `steps` was last brought up to date.
+    granted: i64,
     steps: u64,
     step_limit: u64,
     pauses: u64,
@@ -53,6 +55,7 @@ impl Default for Watch {
     fn default() -> Watch {
         Watch {
             fuel: PERIOD as i64,
+            granted: PERIOD as i64,
             steps: 0,
             step_limit: DEFAULT_STEP_LIMIT,
             pauses: 0,
@@ -81,7 +84,13 @@ impl Machine {
     /// Starts the count of steps again, for another term.
     pub fn reset_steps(&mut self) {
         self.watch.steps = 0;
+        self.watch.granted = self.watch.fuel;
         self.watch.samples.clear();
+    }
+
+    /// Calls, with other work counted in proportion to its size.
+    pub fn steps(&self) -> u64 {
+        self.watch.steps + self.watch.granted.abs_diff(self.watch.fuel)
     }
 
     pub fn set_step_limit(&mut self, steps: u64) {
@@ -122,10 +131,11 @@ impl Machine {
 
     #[cold]
     fn pause(&mut self, context: &Context, at: usize, live: usize) -> Result<(), Unknown> {
+        self.watch.steps = self.steps();
         let watch = &mut self.watch;
-        watch.steps += PERIOD + watch.fuel.unsigned_abs();
         watch.pauses += 1;
         watch.fuel = (PERIOD + watch.pauses % PERIOD_SPREAD) as i64;
+        watch.granted = watch.fuel;
         if at != HALT {
             watch.samples.truncate(SAMPLES - 1);
             watch.samples.push_front(at);
