@@ -107,7 +107,7 @@ impl Context {
         let search = Search {
             start,
             arrow: Arrow::Any,
-            pattern: inquiry.reduce(goal, &assumptions, &budget)?.term,
+            pattern: goal,
             variables: Vec::new(),
             assumptions,
             conditions: Vec::new(),

@@ -29,7 +29,7 @@ pub enum Question {
     Custom(Name),
     /// A new unknown value.
     Fresh(SortId),
-    /// The result of an operator of the meta level.
+    /// The result of an operator of the meta level; for `quote`, the normal form of what was inside one.
     Reflect(OpId),
 }
 

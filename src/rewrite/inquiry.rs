@@ -1,10 +1,13 @@
 //! The answers to what the conditions of rules ask.
 
+use rustc_hash::FxHashMap;
+
 use super::Rewriter;
 use super::code::Question;
 use super::machine::World;
 use crate::kernel::{Budget, Unknown};
-use crate::term::{OpId, SortId, SortKind, TermId, Terms};
+use crate::syntax::show_sort;
+use crate::term::{Op, OpId, SortId, SortKind, TermId, Terms, TheoryId};
 use crate::theory::Module;
 
 /// Decides formulas for rewriting, which knows no solver.
@@ -45,6 +48,9 @@ pub struct Inquiry<'a> {
     pub(super) doubts: usize,
     pub(super) inputs: usize,
     proving: usize,
+    /// For the meta level: the equations of each theory, or all, and how many reductions are under way.
+    pub(super) rewriters: FxHashMap<Option<TheoryId>, Rewriter>,
+    pub(super) levels: usize,
 }
 
 /// A normal form, and the steps that it took.
@@ -55,7 +61,17 @@ pub struct Reduction {
 
 impl<'a> Inquiry<'a> {
     pub fn new(module: &'a mut Module, prover: &'a mut dyn Prover) -> Inquiry<'a> {
-        Inquiry { module, prover, assumed: TermId::TRUE, doubt: None, doubts: 0, inputs: 0, proving: 0 }
+        Inquiry {
+            module,
+            prover,
+            assumed: TermId::TRUE,
+            doubt: None,
+            doubts: 0,
+            inputs: 0,
+            proving: 0,
+            rewriters: FxHashMap::default(),
+            levels: 0,
+        }
     }
 
     /// The term's normal form under the equations in force. Their questions may take `assumptions` as known.
@@ -120,12 +136,12 @@ impl<'a> Inquiry<'a> {
     fn input(&mut self, sort: SortId) -> Option<TermId> {
         let signature = &self.module.terms.signature;
         if signature.sort(sort).kind == SortKind::Free {
-            let name = crate::syntax::show_sort(signature, sort);
+            let name = show_sort(signature, sort);
             self.note_doubt(Unknown::Incomplete(format!("a step leaves a variable of the sort `{name}` open")));
             return None;
         }
         self.inputs += 1;
-        let input = crate::term::Op::free(format!("input{}", self.inputs), Vec::new(), sort);
+        let input = Op::free(format!("input{}", self.inputs), Vec::new(), sort);
         let op = self.module.terms.signature.add_op(input);
         Some(self.module.terms.app(op, &[]))
     }
@@ -165,7 +181,7 @@ impl World for Inquiry<'_> {
                 Ok((holds == Some(true)).then_some(TermId::TRUE))
             }
             Question::Fresh(sort) => Ok(self.input(*sort)),
-            Question::Reflect(_) => Ok(None),
+            Question::Reflect(op) => self.reflect(*op, args, budget),
         }
     }
 }

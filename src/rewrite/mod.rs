@@ -10,6 +10,7 @@ mod inquiry;
 mod machine;
 mod matches;
 mod narrow;
+mod reflect;
 mod rewriter;
 mod search;
 pub mod sorted;

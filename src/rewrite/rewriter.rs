@@ -51,7 +51,8 @@ impl Rewriter {
             }
         }
         definitions.retain(|op, _| reached.contains(op));
-        let has_axioms = reached.iter().any(|&op| !terms.signature.op(op).axioms.is_empty());
+        let mut ops = reached.iter().map(|&op| terms.signature.op(op));
+        let has_axioms = ops.any(|op| !op.axioms.is_empty() || op.is_reflective() || op.is_quote());
         Rewriter::compile(terms, &definitions, shared || has_axioms)
     }
 

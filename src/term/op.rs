@@ -1,6 +1,6 @@
 //! Operators, and the ones that every signature starts with.
 
-use super::{BitOp, Name, OpId, SortId, TermId, TheoryId};
+use super::{BitOp, Meta, Name, OpId, SortId, TermId, TheoryId};
 
 /// The meaning of an operator that can be evaluated on values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -84,6 +84,7 @@ pub enum Role {
     Tester {
         constructor: OpId,
     },
+    Meta(Meta),
     /// Made by the program, and left out of printed models.
     Internal,
 }

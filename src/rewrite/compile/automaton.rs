@@ -26,17 +26,17 @@ pub fn definitions<'a>(terms: &Terms, clauses: impl IntoIterator<Item = Clause<'
     definitions
 }
 
-/// The operators of the terms that a face of a left side matches. Literals are never rewritten.
+/// The operators of the terms that a face of a left side matches. Literals and quotations are never rewritten.
 fn heads(terms: &Terms, left: TermId, face: TermId) -> Vec<OpId> {
     let signature = &terms.signature;
     if terms.as_variable(face).is_none() {
-        return Vec::from_iter((!terms.is_value(face)).then(|| terms.op(face)));
+        return Vec::from_iter((!terms.is_value(face) && !terms.head(face).is_quote()).then(|| terms.op(face)));
     }
     let identity = terms.head(left).axioms.identity.map(|identity| terms.op(identity));
     let fits = |&op: &OpId| {
         let declared = signature.op(op);
         let has_sort = declared.ranks.iter().any(|rank| signature.is_subsort(rank.result, terms.sort(face)));
-        has_sort && declared.builtin.is_none() && Some(op) != identity
+        has_sort && declared.builtin.is_none() && !declared.is_quote() && Some(op) != identity
     };
     signature.op_ids().filter(fits).collect()
 }
@@ -56,7 +56,8 @@ impl Row<'_> {
     fn open(&mut self, terms: &Terms, pattern: TermId, first: Register) {
         for (register, &arg) in (first..).zip(terms.args(pattern)) {
             let head = terms.head(arg);
-            let is_free = head.axioms.is_empty() && head.builtin.is_none() || arg.as_bool().is_some();
+            let is_free =
+                head.axioms.is_empty() && head.builtin.is_none() && !head.is_quote() || arg.as_bool().is_some();
             if is_free { &mut self.tests } else { &mut self.rest }.push((register, arg));
         }
     }

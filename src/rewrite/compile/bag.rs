@@ -90,7 +90,7 @@ impl Compiler<'_> {
         let constraint =
             |&index: &usize| (terms.as_variable(bag.singles[index]).is_none(), bound_arguments(bag.singles[index]));
         let item = bag.singles.remove((0..bag.singles.len()).rev().max_by_key(constraint).unwrap_or(0));
-        let op = (terms.as_variable(item).is_none() && !terms.is_value(item)).then(|| terms.op(item));
+        let op = (terms.as_variable(item).is_none() && !self.is_scalar(item)).then(|| terms.op(item));
         let position = self.choose(Modulo::Pick { bag: bag.elements, taken: bag.taken[..].into(), op });
         bag.taken.push(position);
         agenda.certain.push((position + 1, item));

@@ -1,7 +1,7 @@
 //! Straight-line code that builds the normal form of a term, innermost first, each repeated subterm once.
 
 use super::{Compiler, Mark, Operands, shape};
-use crate::rewrite::code::{Function, Instruction, Label, Register};
+use crate::rewrite::code::{Function, Instruction, Label, Question, Register};
 use crate::term::{Builtin, OpId, TermId};
 
 /// Branches that end with their result in the first free register of `start`.
@@ -91,10 +91,12 @@ impl Compiler<'_> {
         while let Some(task) = work.tasks.pop() {
             match task {
                 Task::Evaluate { term, tail } => self.evaluate(term, tail, &mut work),
-                Task::Operand(op, term) => match self.parts.get(&term).filter(|part| part.op == op) {
-                    Some(part) => work.results.push(self.run_operand(&part.run.clone())),
-                    None => self.evaluate(term, false, &mut work),
-                },
+                Task::Operand(op, term) => {
+                    match self.parts.get(&term).filter(|part| part.op == op && !self.quoted.contains_key(&term)) {
+                        Some(part) => work.results.push(self.run_operand(&part.run.clone())),
+                        None => self.evaluate(term, false, &mut work),
+                    }
+                }
                 Task::Apply { term, tail } => {
                     let args = work.results.split_off(work.results.len() - self.terms.args(term).len());
                     if tail {
@@ -123,6 +125,11 @@ impl Compiler<'_> {
 
     fn evaluate(&mut self, term: TermId, tail: bool, work: &mut Work) {
         let (op, args) = (self.terms.op(term), self.terms.args(term));
+        if let Some(&quote) = self.quoted.get(&term) {
+            let raw = self.known_value(term);
+            let result = self.ask(Question::Reflect(quote), &[raw]);
+            return if tail { self.emit(Instruction::Return { result }) } else { work.results.push(result) };
+        }
         if let Some(result) = self.leaf(term) {
             return self.finish(term, result, tail, work);
         }
@@ -143,6 +150,9 @@ impl Compiler<'_> {
             let made = self.part_term(&part);
             let function = self.code.function(part.op).filter(|_| !part.normal);
             return Some(function.map_or(made, |function| self.reduce_node(part.op, function, made)));
+        }
+        if self.terms.head(term).is_quote() {
+            return Some(self.unevaluated(term));
         }
         (self.facts(term).inert || self.terms.as_variable(term).is_some()).then(|| self.constant(term))
     }
@@ -269,6 +279,20 @@ impl Compiler<'_> {
 
     /// The application, evaluated if its meaning is built in, with no equation tried.
     pub(super) fn construct(&mut self, op: OpId, args: &[Register]) -> Register {
+        if !self.terms.signature.op(op).is_reflective() {
+            return self.build(op, args);
+        }
+        let (fork, fail) = (self.fork(), self.label());
+        let answer =
+            self.define(|to| Instruction::Ask { question: Question::Reflect(op), args: args.into(), to, fail });
+        self.leave(fork, answer);
+        self.place(fail);
+        let stuck = self.build(op, args);
+        self.place(fork.end);
+        stuck
+    }
+
+    fn build(&mut self, op: OpId, args: &[Register]) -> Register {
         use Builtin::{Add, Div, Eq, Le, Lt, Mod, Product, Scale, Sub};
         let signature = &self.terms.signature;
         let declared = signature.op(op);

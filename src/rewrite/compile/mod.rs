@@ -58,6 +58,8 @@ pub struct Compiler<'a> {
     applications: IndexMap<(OpId, Operands), Register, FxBuildHasher>,
     /// The variables that stand for runs of arguments, which are built only when used.
     parts: FxHashMap<TermId, pattern::Part>,
+    /// The variables that were matched inside a `quote`, with that operator. Their values are not in normal form.
+    quoted: FxHashMap<TermId, OpId>,
     /// In a step or a goal: the conditions so far, which may depend on unknown values.
     constraints: Option<Vec<Register>>,
     /// Whether subjects may hold unknown values, so that matching yields equalities and does not just fail.
@@ -80,6 +82,7 @@ impl<'a> Compiler<'a> {
             values: IndexMap::default(),
             applications: IndexMap::default(),
             parts: FxHashMap::default(),
+            quoted: FxHashMap::default(),
             constraints: None,
             symbolic: false,
             inexact: false,
@@ -129,6 +132,7 @@ impl<'a> Compiler<'a> {
     fn forget_rule(&mut self) {
         self.values.clear();
         self.parts.clear();
+        self.quoted.clear();
         (self.constraints, self.first_failure) = (None, None);
     }
 
@@ -211,7 +215,8 @@ impl<'a> Compiler<'a> {
             if stack.len() == height {
                 let ground = terms.as_variable(term).is_none() && args.iter().all(|arg| self.facts[arg].ground);
                 let fixed = terms.is_value(term) || self.is_passive(terms.op(term));
-                let inert = ground && fixed && args.iter().all(|arg| self.facts[arg].inert);
+                let inert =
+                    ground && fixed && (terms.head(term).is_quote() || args.iter().all(|arg| self.facts[arg].inert));
                 self.facts.insert(term, Facts { ground, inert });
                 stack.pop();
             }
@@ -221,6 +226,7 @@ impl<'a> Compiler<'a> {
 
     /// Whether the operator has no equations and no built-in meaning.
     fn is_passive(&self, op: OpId) -> bool {
-        self.code.function(op).is_none() && !shape::evaluates(self.terms.signature.op(op))
+        let declared = self.terms.signature.op(op);
+        self.code.function(op).is_none() && !shape::evaluates(declared) && !declared.is_reflective()
     }
 }

@@ -94,7 +94,7 @@ impl Compiler<'_> {
     fn match_top(&mut self, subject: Register, pattern: TermId, agenda: &mut Agenda) {
         let terms = self.terms;
         let args = terms.args(pattern);
-        if self.is_bound(pattern) || self.is_fixed(pattern) || terms.is_value(pattern) {
+        if self.is_bound(pattern) || self.is_fixed(pattern) || self.is_scalar(pattern) {
             let value = self.known_value(pattern);
             self.require_equal(subject, value);
         } else if terms.as_variable(pattern).is_some() {
@@ -104,10 +104,23 @@ impl Compiler<'_> {
             self.inexact |= self.symbolic && terms.signature.sort(terms.sort(pattern)).has_literals();
             let (op, fail, to) = (terms.op(pattern), self.failure(), self.allocate(args.len()));
             self.emit(Instruction::Unpack { subject, op, arity: args.len() as u32, to, fail });
+            if terms.head(pattern).is_quote() {
+                self.enter_quote(op, to, args[0]);
+            }
             agenda.certain.extend(args.iter().enumerate().rev().map(|(index, &arg)| (to + index as Register, arg)));
         } else {
             agenda.choices.push_back(Choice::Pattern(subject, pattern));
         }
+    }
+
+    /// A quoted term may have any sort.
+    fn enter_quote(&mut self, quote: OpId, subject: Register, pattern: TermId) {
+        let signature = &self.terms.signature;
+        let due = signature.component(self.terms.sort(pattern));
+        let (sorts, fail) =
+            (signature.sort_ids().map(|sort| signature.component(sort) == due).collect(), self.failure());
+        self.emit(Instruction::Sorted { subject, sorts, fail });
+        self.quoted.extend(shape::variables(self.terms, &[pattern]).into_iter().map(|variable| (variable, quote)));
     }
 
     fn match_modulo(&mut self, subject: Register, pattern: TermId, agenda: &mut Agenda) {
@@ -164,6 +177,12 @@ impl Compiler<'_> {
     /// Whether the pattern matches just one node.
     pub(super) fn is_fixed(&mut self, pattern: TermId) -> bool {
         !self.symbolic && (self.is_bound(pattern) || self.facts(pattern).ground)
+    }
+
+    /// Whether the pattern is a number or a truth value, known or not.
+    pub(super) fn is_scalar(&mut self, pattern: TermId) -> bool {
+        let has_literals = self.terms.signature.sort(self.terms.sort(pattern)).has_literals();
+        self.terms.is_value(pattern) || has_literals && self.facts(pattern).ground
     }
 
     /// The node of a bound variable or a ground pattern.

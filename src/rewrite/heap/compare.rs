@@ -44,7 +44,7 @@ impl Heap {
         self.symbolic
     }
 
-    /// Whether an unknown value occurs in one of the terms.
+    /// Whether an unknown value occurs in one of the terms, outside a `quote`.
     pub fn holds_unknown(&self, signature: &Signature, roots: &[Node]) -> bool {
         if !self.symbolic {
             return false;
@@ -54,7 +54,9 @@ impl Heap {
             if self.is_unknown(signature, self.op(node)) {
                 return true;
             }
-            pending.extend(self.args(node).iter().filter(|&&arg| seen.insert(arg)));
+            if !signature.op(self.op(node)).is_quote() {
+                pending.extend(self.args(node).iter().filter(|&&arg| seen.insert(arg)));
+            }
         }
         false
     }
@@ -93,7 +95,8 @@ impl Heap {
             if rigid == (true, true) && (op != self.op(right) || self.body(left).len() != self.body(right).len()) {
                 return None;
             }
-            if rigid == (true, true) && !is_literal(op) && signature.op(op).axioms.is_empty() {
+            let is_free = !is_literal(op) && signature.op(op).axioms.is_empty() && !signature.op(op).is_quote();
+            if rigid == (true, true) && is_free {
                 pending.extend(self.args(left).iter().copied().zip(self.args(right).iter().copied()).rev());
             } else if !self.same(left, right) {
                 let outside = |fixed, other| !signature.is_subsort(self.sort(fixed), self.sort(other));

@@ -1,5 +1,7 @@
 //! Testing a state against the goal, and the path to one that passes.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::Explorer;
 use crate::kernel::Unknown;
 use crate::rewrite::code::Label;
@@ -21,6 +23,7 @@ pub struct Witness {
 }
 
 pub struct Goal {
+    pattern: TermId,
     variables: Vec<TermId>,
     /// The code for states without unknown values and with them, and whether it is inexact.
     compiled: [Option<(Label, bool)>; 2],
@@ -29,17 +32,35 @@ pub struct Goal {
 impl Goal {
     pub fn new(terms: &Terms, search: &Search) -> Goal {
         let roots = [search.pattern].into_iter().chain(search.conditions.iter().flat_map(Condition::terms));
-        Goal { variables: variables(terms, &roots.collect::<Vec<_>>()), compiled: [None; 2] }
+        Goal { pattern: search.pattern, variables: variables(terms, &roots.collect::<Vec<_>>()), compiled: [None; 2] }
     }
 }
 
 impl Explorer<'_, '_> {
+    /// States are normal forms, so the goal's ground subterms must be too.
+    pub(super) fn normalize_goal(&mut self) -> Result<(), Unknown> {
+        let (terms, pattern) = (&self.inquiry.module.terms, self.goal.pattern);
+        let (mut open, mut ground) = (FxHashSet::default(), Vec::new());
+        for term in terms.subterms(&[pattern]) {
+            if terms.as_variable(term).is_some() || terms.args(term).iter().any(|arg| open.contains(arg)) {
+                open.insert(term);
+                ground
+                    .extend(terms.args(term).iter().filter(|arg| !open.contains(arg) && !terms.head(term).is_quote()));
+            }
+        }
+        ground.extend((!open.contains(&pattern)).then_some(pattern));
+        let normalize = |term| Ok((term, self.rewriter.normalize_in(self.inquiry, term, self.budget)?));
+        let normal: FxHashMap<TermId, TermId> = ground.into_iter().map(normalize).collect::<Result<_, Unknown>>()?;
+        self.goal.pattern = self.inquiry.module.terms.replace(pattern, |_, term| normal.get(&term).copied());
+        Ok(())
+    }
+
     /// Whether the state matches the goal where `also` holds.
     pub(super) fn test(&mut self, index: usize, also: TermId) -> Result<Option<Witness>, Unknown> {
         let symbolic = self.enter(index);
         let (entry, inexact) = *self.goal.compiled[usize::from(symbolic)].get_or_insert_with(|| {
             let mut compiler = self.rewriter.compiler(&self.inquiry.module.terms).for_symbolic_subjects(symbolic);
-            (compiler.goal(self.search.pattern, &self.search.conditions, &self.goal.variables), compiler.is_inexact())
+            (compiler.goal(self.goal.pattern, &self.search.conditions, &self.goal.variables), compiler.is_inexact())
         });
         if inexact {
             self.note_inexact("the goal");

@@ -103,6 +103,7 @@ impl Explorer<'_, '_> {
         let assumptions = self.inquiry.module.terms.and(&self.search.assumptions);
         let constraint = self.rewriter.normalize_in(self.inquiry, assumptions, self.budget)?;
         self.inquiry.assumed = constraint;
+        self.normalize_goal()?;
         let node = self.rewriter.evaluate(self.inquiry, self.search.start, self.budget)?;
         self.states.push(State { parent: 0, step: 0, depth: 0, constraint, twin: None });
         self.rewriter.machine.kept.push(node);

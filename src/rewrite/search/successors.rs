@@ -126,8 +126,9 @@ impl Explorer<'_, '_> {
             self.steps.mobile.get(heap.sort(args[index]).index()) == Some(&true)
                 && !(comm && index > 0 && args[index - 1] == args[index])
         };
-        // The branches of an undecided `if` are not in normal form.
-        let Some(index) = (from..args.len()).find(is_worth).filter(|_| heap.op(node) != OpId::ITE) else {
+        // Neither a quoted term nor a branch of an undecided `if` is a part of the state.
+        let is_open = heap.op(node) != OpId::ITE && !self.inquiry.module.terms.signature.op(heap.op(node)).is_quote();
+        let Some(index) = (from..args.len()).find(is_worth).filter(|_| is_open) else {
             return false;
         };
         let arg = args[index];

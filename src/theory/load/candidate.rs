@@ -52,7 +52,7 @@ impl Candidate {
         Candidate { symbol, args, result, cost: 0, distance: (0, Origin::Declared) }
     }
 
-    fn leaf(symbol: Symbol, sort: SortId) -> Candidate {
+    pub fn leaf(symbol: Symbol, sort: SortId) -> Candidate {
         Candidate::new(symbol, Shapes::new(), Shape::Sort(sort))
     }
 
@@ -85,7 +85,7 @@ impl Inference<'_> {
                     Err(error) if candidates.is_empty() => return Err(error),
                     Err(_) => {}
                 }
-                candidates
+                if candidates.is_empty() && children.is_empty() { self.meta_constants(node, name) } else { candidates }
             }
             Head::Qualified(reference) => self.qualified(reference, children, due)?,
             Head::Given(term) => smallvec![Candidate::leaf(Symbol::Transparent, loader.module.terms.sort(*term))],
@@ -158,6 +158,9 @@ impl Inference<'_> {
             match meaning {
                 Meaning::Op(op @ (OpId::EQ | OpId::DISTINCT | OpId::ITE)) => {
                     self.polymorphic(op, children, due, &mut candidates)
+                }
+                Meaning::Op(op) if self.loader.module.terms.signature.op(op).is_quote() => {
+                    self.quotations(op, children, &mut candidates)
                 }
                 Meaning::Op(op) => self.ranked(Symbol::Op(op), meaning, children.len(), &mut candidates),
                 Meaning::Macro(id) => self.ranked(Symbol::Macro(id), meaning, children.len(), &mut candidates),

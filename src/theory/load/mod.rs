@@ -9,6 +9,7 @@ mod generic;
 mod import;
 mod infer;
 mod interface;
+mod meta;
 mod mismatch;
 mod operator;
 mod order;

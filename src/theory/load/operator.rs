@@ -7,7 +7,7 @@ use super::scope::{Meaning, Origin, Scope};
 use crate::syntax::ast::{self, Image, Word};
 use crate::syntax::tree::Tree;
 use crate::syntax::{Diagnostic, Result, Span, show_sort};
-use crate::term::{Axioms, Name, Op, OpId, Rank, Role, SortId, TermId};
+use crate::term::{Axioms, Meta, Name, Op, OpId, Rank, Role, SortId, TermId};
 use crate::theory::{Body, Completeness, Condition, OracleUse, Rule, Trigger, Variable};
 
 /// An operator whose `id` is still to be read, as it may name a constant further down.
@@ -139,6 +139,14 @@ impl Loader {
 
     fn claim_op(&mut self, name: &Name, meaning: &Word, rank: &Rank) -> Result<OpId> {
         let error = |message: String| Diagnostic::at(meaning.span.clone(), message);
+        if let Some((meta, arity)) = Meta::named(&meaning.text) {
+            if arity != rank.args.len() || self.module.terms.signature.meta_op(meta).is_some() {
+                return Err(error(format!("the built-in operator `{}` belongs to the theory `Meta`", meaning.text)));
+            }
+            let op = self.add_op(name, rank.clone(), &OpAttributes::default(), None)?;
+            self.module.terms.signature.op_mut(op).role = Role::Meta(meta);
+            return Ok(op);
+        }
         let Some(&(_, ops, effect)) = BUILTINS.iter().find(|builtin| builtin.0 == &*meaning.text) else {
             let unknown = error(format!("there is no built-in operator `{}`", meaning.text));
             return Err(unknown.suggesting(&meaning.text, BUILTINS.iter().map(|builtin| builtin.0)));
