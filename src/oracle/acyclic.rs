@@ -8,7 +8,7 @@ use crate::kernel::{Assumption, Conflict, Host, Lit, Oracle, Probe, Verdict};
 use crate::term::{OpId, Role, TermId};
 
 /// How many terms the search for a cycle may visit after one equality. The final check finds the rest.
-const QUICK_SEARCH: usize = 256;
+const QUICK_SEARCH: usize = 64;
 
 /// Why two terms are equal.
 #[derive(Clone, Copy)]

@@ -3,11 +3,9 @@
 use super::context::{At, Context, Function};
 use super::operators::Identifier;
 use super::quantifiers::Quantifier;
+use crate::syntax::MAX_DIGITS;
 use crate::syntax::sexp::{Fault, Items, Kind, Sexp};
 use crate::term::{Args, Number, SortId, TermId};
-
-/// The most digits in one numeral. Reading takes time quadratic in their number.
-const MAX_DIGITS: usize = 100_000;
 
 /// A step that is still to be taken. A `usize` called `base` is where its operands start among the values.
 enum Task<'a> {

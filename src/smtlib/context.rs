@@ -68,6 +68,8 @@ pub struct Context {
     /// The instances of each sort symbol that have been made.
     pub instances: FxHashMap<(Former, Vec<SortId>), SortId>,
     pub free_sorts: Vec<Name>,
+    /// How many terms the current command has made by expanding definitions.
+    pub expanded: usize,
     pub datatypes: Datatypes,
     pub quantifiers: FxHashMap<OpId, Quantifier>,
     /// Whether the logic has reals and no integers.

@@ -19,6 +19,30 @@ struct Declaration {
     constructors: Rc<[(Name, Fields)]>,
 }
 
+/// The right side of a declaration, as written.
+pub struct Definition<'a> {
+    place: Sexp<'a>,
+    pub parameters: Vec<&'a str>,
+    constructors: Items<'a>,
+}
+
+impl<'a> Definition<'a> {
+    pub fn read(place: Sexp<'a>) -> Result<Definition<'a>, Fault> {
+        let Some(rest) = place.after_word("par") else {
+            return Ok(Definition { place, parameters: Vec::new(), constructors: place.list()? });
+        };
+        let [names, list] = rest.exactly("(par (NAME...) (CONSTRUCTOR...))")?;
+        let parameters = names.list()?.map(Sexp::symbol).collect::<Result<Vec<&str>, Fault>>()?;
+        Ok(Definition { place, parameters, constructors: list.list()? })
+    }
+
+    /// `(NAME CONSTRUCTOR...)`, as SMT-LIB 2.5 had it, and its name.
+    pub fn read_named(place: Sexp<'a>) -> Result<(Sexp<'a>, Definition<'a>), Fault> {
+        let mut constructors = place.list()?;
+        Ok((constructors.require("a name")?, Definition { place, parameters: Vec::new(), constructors }))
+    }
+}
+
 #[derive(Default)]
 pub struct Datatypes {
     declarations: Vec<Declaration>,
@@ -28,7 +52,7 @@ pub struct Datatypes {
 
 impl Context {
     /// `declare-datatypes`, given the name and the number of parameters of each sort, and the definitions.
-    pub fn declare_datatypes(&mut self, heads: &[(Sexp<'_>, usize)], bodies: &[Sexp<'_>]) -> Result<(), Fault> {
+    pub fn declare_datatypes(&mut self, heads: &[(Sexp<'_>, usize)], bodies: Vec<Definition<'_>>) -> Result<(), Fault> {
         let first = self.datatypes.declarations.len();
         for (index, &(name, arity)) in (first..).zip(heads) {
             self.bind_sort(name, SortMeaning::Former(arity, Former::Datatype(index)))?;
@@ -38,7 +62,7 @@ impl Context {
                 constructors: [].into(),
             });
         }
-        for (index, &body) in (first..).zip(bodies) {
+        for (index, body) in (first..).zip(bodies) {
             self.define_datatype(index, body)?;
         }
         // An instance shows at once whether the sort has any value.
@@ -48,28 +72,22 @@ impl Context {
         Ok(())
     }
 
-    fn define_datatype(&mut self, index: usize, body: Sexp<'_>) -> Result<(), Fault> {
-        let (parameters, list) = match body.after_word("par") {
-            Some(rest) => {
-                let [names, list] = rest.exactly("(par (NAME...) (CONSTRUCTOR...))")?;
-                (names.list()?.map(Sexp::symbol).collect::<Result<Vec<&str>, Fault>>()?, list)
-            }
-            None => (Vec::new(), body),
-        };
+    fn define_datatype(&mut self, index: usize, body: Definition<'_>) -> Result<(), Fault> {
+        let Definition { place, parameters, constructors: written } = body;
         let arity = self.datatypes.declarations[index].arity;
         if parameters.len() != arity {
-            return Err(body.expected(&format!("a datatype with {arity} parameters")));
+            return Err(place.expected(&format!("a datatype with {arity} parameters")));
         }
         let mut constructors = Vec::new();
         let mark = self.functions.mark();
-        for (position, constructor) in list.list()?.enumerate() {
+        for (position, constructor) in written.enumerate() {
             let mut items = constructor.items();
             let name = if constructor.kind() == Kind::List { items.require("a name")? } else { constructor };
             self.bind_member(name, mark, Function::Constructor(index, position))?;
             constructors.push((name.symbol()?.into(), self.fields(items, &parameters, mark, (index, position))?));
         }
         if constructors.is_empty() {
-            return Err(list.fault("a datatype needs a constructor"));
+            return Err(place.fault("a datatype needs a constructor"));
         }
         self.datatypes.declarations[index].constructors = constructors.into();
         Ok(())

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::context::{At, Context, Function};
+use super::datatypes::Definition;
 use super::operators::CORE;
 use super::quantifiers::Quantifier;
 use super::sorts::{Former, SortMeaning};
@@ -55,16 +56,12 @@ impl Context {
             }
             "declare-datatype" => {
                 let [name, body] = items.exactly("(declare-datatype NAME (CONSTRUCTOR...))")?;
-                let parameters = body.after_word("par").and_then(|mut rest| rest.next());
-                self.declare_datatypes(&[(name, parameters.map_or(0, |names| names.items().count()))], &[body])?;
+                let body = Definition::read(body)?;
+                self.declare_datatypes(&[(name, body.parameters.len())], vec![body])?;
             }
             "declare-datatypes" => {
-                let (heads, bodies) = parallel_lists(items, "(declare-datatypes ((NAME NUMERAL)...) (DATATYPE...))")?;
-                let heads = heads.iter().map(|head| {
-                    let [name, arity] = head.items().exactly("(NAME NUMERAL)")?;
-                    Ok((name, arity.count()? as usize))
-                });
-                self.declare_datatypes(&heads.collect::<Result<Vec<_>, Fault>>()?, &bodies)?;
+                let (heads, bodies) = datatype_group(items)?;
+                self.declare_datatypes(&heads, bodies)?;
             }
             _ => return Ok(None),
         }
@@ -175,6 +172,23 @@ impl Context {
     fn is_open(&self, term: TermId) -> bool {
         self.terms().subterms(&[term]).iter().any(|part| self.open_variables.contains(part))
     }
+}
+
+/// The name and the number of parameters of a datatype.
+type Head<'a> = (Sexp<'a>, usize);
+
+fn datatype_group(items: Items<'_>) -> Result<(Vec<Head<'_>>, Vec<Definition<'_>>), Fault> {
+    let form = "(declare-datatypes ((NAME NUMERAL)...) (DATATYPE...))";
+    let [heads, bodies] = items.clone().exactly(form)?;
+    if heads.list()?.next().is_none() {
+        return bodies.list()?.map(|body| Definition::read_named(body).map(|(name, body)| ((name, 0), body))).collect();
+    }
+    let (heads, bodies) = parallel_lists(items, form)?;
+    let group = heads.into_iter().zip(bodies).map(|(head, body)| {
+        let [name, arity] = head.items().exactly("(NAME NUMERAL)")?;
+        Ok(((name, arity.count()? as usize), Definition::read(body)?))
+    });
+    group.collect()
 }
 
 /// Two lists of the same length.

@@ -164,7 +164,7 @@ impl<'a> Interpreter<'a> {
         let (verb, subject) = (words.next().map_or("", Sexp::text), words.next().and_then(|word| word.symbol().ok()));
         let is_bound = |name| self.context.functions.get(name).is_some() || self.context.sorts.get(name).is_some();
         match verb.split('-').next() {
-            Some("get" | "set" | "check" | "echo") => {}
+            Some("get" | "set" | "check" | "echo" | "push" | "pop") => {}
             Some("declare" | "define") if subject.is_some_and(is_bound) => self.stack.note_confusion(reason),
             _ if command.is_some_and(|command| command.kind() != Kind::List) => {}
             _ => self.stack.note_gap(reason),
@@ -177,6 +177,7 @@ impl<'a> Interpreter<'a> {
         let result = self.execute(command);
         let context = &mut self.context;
         context.open_variables.clear();
+        context.expanded = 0;
         if result.is_err() {
             context.named.clear();
             context.sorts.restore(marks.0);

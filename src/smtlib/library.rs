@@ -10,7 +10,7 @@ use crate::term::{Builtin, OpId, SortId, TermId};
 use crate::theory::Argument;
 
 /// Each theory whose sort scripts can name, with the number of its parameters.
-const SORTS: [(&str, usize); 2] = [("Array", 2), ("Set", 1)];
+const SORTS: [(&str, usize); 3] = [("Array", 2), ("Set", 1), ("Bag", 1)];
 
 /// Where an application shows which instance of a theory it belongs to.
 #[derive(Clone, Copy)]
@@ -18,14 +18,14 @@ enum Clue {
     /// The last or the first argument has the theory's sort.
     First,
     Last,
-    /// The one argument has the sort of the theory's parameter.
+    /// The first argument has the sort of the theory's parameter.
     Element,
     /// It is written `(as NAME SORT)`.
     Qualified,
 }
 
 /// The name in SMT-LIB, the theory, the name there, and how to find the instance.
-const OPERATORS: [(&str, &str, &str, Clue); 11] = [
+const OPERATORS: [(&str, &str, &str, Clue); 20] = [
     ("select", "Array", "select", Clue::First),
     ("store", "Array", "store", Clue::First),
     ("const", "Array", "constant", Clue::Qualified),
@@ -37,6 +37,15 @@ const OPERATORS: [(&str, &str, &str, Clue); 11] = [
     ("set.inter", "Set", "intersection", Clue::First),
     ("set.minus", "Set", "difference", Clue::First),
     ("set.subset", "Set", "subset", Clue::First),
+    ("bag.empty", "Bag", "empty", Clue::Qualified),
+    ("bag", "Bag", "copies", Clue::Element),
+    ("bag.add", "Bag", "add", Clue::Last),
+    ("bag.count", "Bag", "count", Clue::Last),
+    ("bag.union_disjoint", "Bag", "sum", Clue::First),
+    ("bag.union_max", "Bag", "union", Clue::First),
+    ("bag.inter_min", "Bag", "intersection", Clue::First),
+    ("bag.difference_subtract", "Bag", "difference", Clue::First),
+    ("bag.subbag", "Bag", "subbag", Clue::First),
 ];
 
 /// The theory of a standard sort, and the number of its parameters.
@@ -79,6 +88,18 @@ impl Context {
         Ok(sort)
     }
 
+    /// Gives a sort the operators of SMT-LIB, if a loaded theory has brought it in from a standard one.
+    pub fn adopt(&mut self, sort: SortId) -> Attempt<SortId> {
+        let declared = self.terms().signature.sort(sort);
+        if let (Some((theory, arity)), Some(_)) = (standard_sort(&declared.name), declared.table)
+            && arity == declared.parameters.len()
+        {
+            let arguments: Vec<Argument> = declared.parameters.iter().map(|&part| Argument::Sort(part)).collect();
+            self.standard_instance(theory, &arguments)?;
+        }
+        Ok(sort)
+    }
+
     pub fn apply_library(&mut self, name: &str, args: &[TermId], due: Option<SortId>) -> Attempt<Lookup> {
         let Some(position) = OPERATORS.iter().position(|row| row.0 == name) else {
             return Ok(None);
@@ -86,12 +107,15 @@ impl Context {
         let (_, theory, _, clue) = OPERATORS[position];
         let sort = match (clue, args) {
             (Clue::First, [subject, ..]) | (Clue::Last, [.., subject]) => Some(self.sort_of(*subject)),
-            (Clue::Element, &[element]) if due.is_none() => {
+            (Clue::Element, &[element, ..]) if due.is_none() => {
                 let shape = Shape::Applied(Former::Standard(theory), vec![Shape::Sort(self.sort_of(element))]);
                 Some(self.instantiate(&shape, &[])?)
             }
             _ => due,
         };
+        if let Some(sort) = sort.filter(|&sort| !self.library.ops.contains_key(&(sort, position))) {
+            self.adopt(sort)?;
+        }
         let op = sort.and_then(|sort| self.library.ops.get(&(sort, position)).copied());
         Ok(Some(op.and_then(|op| self.apply_repeatedly(op, clue, args))))
     }

@@ -3,11 +3,14 @@
 use smallvec::SmallVec;
 
 use super::context::{Attempt, Context, Function, refuse};
+use crate::syntax::is_too_long;
 use crate::syntax::sexp::{Fault, Kind, Sexp};
 use crate::term::{Args, OpId, SortId, TermId, Terms};
 
 /// The symbols that no script may declare.
 pub const CORE: [&str; 10] = ["true", "false", "not", "=>", "and", "or", "xor", "=", "distinct", "ite"];
+
+const MAX_EXPANSION: usize = 1_000_000;
 
 /// `None` if the name is not one of a theory's; `Some(None)` if it is, but not on these arguments.
 pub type Lookup = Option<Option<TermId>>;
@@ -72,6 +75,9 @@ impl Context {
                 },
             }
         };
+        if self.terms().as_number(term).is_some_and(|number| self.sort_of(term).is_numeric() && is_too_long(number)) {
+            return refuse("this number is too long to compute with");
+        }
         due.map_or(Ok(term), |due| self.expect_sort(term, due))
     }
 
@@ -114,8 +120,8 @@ impl Context {
             (Function::Named(term), []) => return Ok(Some((true, term))),
             (Function::Defined(parameters, body), []) => return Ok(parameters.is_empty().then_some((true, body))),
             (Function::Defined(parameters, body), _) => {
-                let values = self.coerce_all(args, &parameters);
-                return Ok(values.map(|values| (values[..] == *args, self.terms_mut().substitute(body, &values))));
+                let Some(values) = self.coerce_all(args, &parameters) else { return Ok(None) };
+                return Ok(Some((values[..] == *args, self.expand(body, &values)?)));
             }
             (Function::Declared(op), _) => Some(op),
             (Function::Constructor(index, position), _) => self.constructor_instance((index, position), args, due)?,
@@ -125,6 +131,16 @@ impl Context {
             _ => None,
         };
         Ok(op.and_then(|op| self.apply_op(op, args)).map(|term| (self.terms().args(term) == args, term)))
+    }
+
+    fn expand(&mut self, body: TermId, values: &[TermId]) -> Attempt<TermId> {
+        let before = self.terms().count();
+        let term = self.terms_mut().substitute(body, values);
+        self.expanded += self.terms().count() - before;
+        if self.expanded > MAX_EXPANSION {
+            return refuse(format_args!("the definitions in this command expand to more than {MAX_EXPANSION} terms"));
+        }
+        Ok(term)
     }
 
     pub fn apply_op(&mut self, op: OpId, args: &[TermId]) -> Option<TermId> {

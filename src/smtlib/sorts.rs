@@ -158,7 +158,7 @@ impl Context {
             }
             Former::Datatype(index) => self.begin_datatype(*index, parts),
             Former::Standard(theory) => self.standard_instance(theory, &arguments),
-            Former::Loaded(name) => self.loader.find_sort(name, &arguments),
+            Former::Loaded(name) => self.loader.find_sort(name, &arguments).and_then(|sort| self.adopt(sort)),
         }
     }
 

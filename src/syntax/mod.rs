@@ -19,4 +19,4 @@ pub use diagnostic::{Diagnostic, Result};
 pub use print::{show, show_name, show_sort};
 pub use source::{Source, Span};
 pub use statement::{parse_file, parse_reference, parse_term};
-pub use token::MAX_DIGITS;
+pub use token::{MAX_DIGITS, is_too_long};

@@ -14,6 +14,11 @@ use crate::term::{Name, Number};
 /// The longest numeral, in digits.
 pub const MAX_DIGITS: usize = 100_000;
 
+/// Whether constants have folded to a number of about twice as many digits.
+pub fn is_too_long(number: &Number) -> bool {
+    number.bits() > 7 * MAX_DIGITS as u64
+}
+
 /// The children of a pair that the rule made.
 pub fn parts<'a>(pair: &Pair<'a>, rule: Rule) -> impl Iterator<Item = Pair<'a>> + use<'a> {
     pair.clone().into_inner().filter(move |part| part.as_rule() == rule)

@@ -10,7 +10,7 @@ use super::infer::Inference;
 use super::scope::Meaning;
 use super::shape::Shape;
 use crate::syntax::tree::{Head, NodeId};
-use crate::syntax::{Diagnostic, MAX_DIGITS, Result};
+use crate::syntax::{Diagnostic, MAX_DIGITS, Result, is_too_long};
 use crate::term::{Args, Builtin, Name, Number, Op, OpId, Rank, SortId, TermId, define_id};
 use crate::theory::Variable;
 
@@ -214,8 +214,7 @@ impl Loader {
         {
             constants.insert(term);
         }
-        let is_long = |number: &Number| number.bits() > 7 * MAX_DIGITS as u64;
-        if terms.args(term).len() > MAX_EXPANSION || terms.as_number(term).is_some_and(is_long) {
+        if terms.args(term).len() > MAX_EXPANSION || terms.as_number(term).is_some_and(is_too_long) {
             return Err(too_large());
         }
         if terms.head(term).theory.is_none()

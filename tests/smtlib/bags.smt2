@@ -1,0 +1,8 @@
+(declare-const b (Bag Int))
+(declare-const c (Bag Int))
+(declare-const x Int)
+(check-sat-assuming ((distinct (bag.union_disjoint (bag.union_max b c) (bag.inter_min b c)) (bag.union_disjoint b c))))
+(check-sat-assuming ((= (bag.union_disjoint b b) (bag x 3))))
+(check-sat-assuming ((bag.subbag b c) (distinct (bag.difference_subtract b c) (as bag.empty (Bag Int)))))
+(check-sat-assuming ((= (bag.union_disjoint b b) (bag 7 4)) (> (bag.count x b) 0)))
+(get-value (x b))

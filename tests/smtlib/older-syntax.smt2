@@ -1,0 +1,10 @@
+; Forms from before SMT-LIB 2.6 that tools still write.
+(declare-datatypes () ((Colour red green) (List nil (cons (head Colour) (tail List)))))
+(declare-sort U)
+(declare-const l List)
+(declare-const x Int)
+(push)
+(assert (and (is-cons l) (distinct (head l) red green)))
+(check-sat)
+(pop)
+(check-sat (< -2 x 0) (is-nil l))
