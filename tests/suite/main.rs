@@ -1,21 +1,5 @@
 //! Tests of the library and the command line that take more than an input file.
 
-    // Not `eprintln!`, which the test runner hides.
-    Path::new(env!("CARGO_MANIFEST_DIR"))
-    assert!(std::env::var_os("EQLOOM_TEST_ALL").is_none(), "{missing} is missing");
-    let mut names: Vec<String> = paths.map(|path| path.file_stem().unwrap().to_str().unwrap().into()).collect();
-    let paths = root().join("rules").read_dir().unwrap().map(|entry| entry.unwrap().path());
-    names
-    names.sort();
-    which::which(name).inspect_err(|_| skip(name)).ok()
-    writeln!(std::io::stderr(), "skipped: what needs {missing}").unwrap();
-/// An external program, if it is on `PATH`.
-/// Says that a test does without something. Under `EQLOOM_TEST_ALL` that is a failure.
-/// The names of the combination methods of `rules/`.
-fn methods() -> Vec<String> {
-fn root() -> &'static Path {
-fn skip(missing: &str) {
-fn tool(name: &str) -> Option<PathBuf> {
 mod binary;
 mod bridge;
 mod canonical;
@@ -26,6 +10,30 @@ mod random;
 mod simplify;
 mod smtlib;
 mod theories;
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+/// The names of the combination methods of `rules/`.
+fn methods() -> Vec<String> {
+    let paths = root().join("rules").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let mut names: Vec<String> = paths.map(|path| path.file_stem().unwrap().to_str().unwrap().into()).collect();
+    names.sort();
+    names
+}
+
+/// Says that a test does without something. Under `EQLOOM_TEST_ALL` that is a failure.
+fn skip(missing: &str) {
+    assert!(std::env::var_os("EQLOOM_TEST_ALL").is_none(), "{missing} is missing");
+    // Not `eprintln!`, which the test runner hides.
+    writeln!(std::io::stderr(), "skipped: what needs {missing}").unwrap();
+}
+
+/// An external program, if it is on `PATH`.
+fn tool(name: &str) -> Option<PathBuf> {
+    which::which(name).inspect_err(|_| skip(name)).ok()
 }
