@@ -2,7 +2,9 @@
 
 use std::time::Instant;
 
+use super::completion::complete;
 use super::decide::Goal;
+use super::narrowing::Listing;
 use super::{Answer, Limits, Options, Report, Work};
 use crate::kernel::{Budget, Unknown};
 use crate::solve::Config;
@@ -43,7 +45,13 @@ impl Worker<'_> {
             QueryKind::Search(search) => Ok(self.search(search, budget)),
             QueryKind::Prove(formula) => Ok(self.decide(Goal::Prove, *formula, query, budget)),
             QueryKind::Simplify { term, assumptions } => Ok(self.simplify(*term, assumptions, query, budget)),
-            _ => Err(Unknown::Incomplete("no engine answers this kind of query".into())),
+            QueryKind::Variants { term, variables, first } => {
+                Listing { variables, wanted: *first, budget }.variants(*term, self.module)
+            }
+            QueryKind::Unify { equations, variables, first } => {
+                Listing { variables, wanted: *first, budget }.unifiers(equations, self.module)
+            }
+            QueryKind::Completion { theory, precedence } => complete(*theory, precedence, self.module, budget),
         }
     }
 

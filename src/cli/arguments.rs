@@ -64,6 +64,17 @@ pub enum Command {
         #[command(flatten)]
         setup: Setup,
     },
+    /// Complete a theory's equations by Knuth-Bendix, and print the result as a rule file
+    #[command(after_help = "Example:\n  eqloom complete groups.rules > completed.rules")]
+    Complete {
+        #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+        file: PathBuf,
+        /// The theory to complete; without it, each of the file's theories that has equations
+        #[arg(value_name = "THEORY")]
+        name: Option<String>,
+        #[command(flatten)]
+        setup: Setup,
+    },
     /// Type declarations and queries, and get answers at once
     Repl {
         /// Rule files or bundles to load first, and again at `:reload`

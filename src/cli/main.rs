@@ -1,6 +1,7 @@
 //! The `eqloom` command. It uses the library's public API and nothing else of it.
 
 mod arguments;
+mod complete;
 mod json;
 mod output;
 mod repl;
@@ -43,6 +44,7 @@ fn execute(command: Command) -> Result<Status, Error> {
         Command::Run { files, setup, detail, jobs } => run::files(&files, &setup, &detail, jobs.get()),
         Command::Smt { setup, detail } => run::server(&setup, &detail),
         Command::Verify { file, proof, setup } => verify::run(&file, &proof, &setup),
+        Command::Complete { file, name, setup } => complete::run(&file, name.as_deref(), &setup),
         Command::Repl { files, setup } => repl::run(files, &setup),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -8,14 +8,15 @@ use super::equalities::{Definitions, Equalities, Sides};
 use super::equational::Equational;
 use super::finite::is_roomy;
 use crate::kernel::{Attachment, Budget, Unknown};
-use crate::rewrite::{Completion, Equation};
+use crate::rewrite::Completion;
 use crate::syntax::{show, show_sort};
 use crate::term::{TermId, Terms, TheoryId};
 use crate::theory::Theories;
 
-/// Superposition stops when it has made this many equations, and `EFFORT_PER_EQUATION` for each that was asserted.
-const MAX_EFFORT: usize = 200;
-const EFFORT_PER_EQUATION: usize = 10;
+/// Superposition stops at this much effort, and `EFFORT_PER_EQUATION` for each equation that was asserted.
+const MAX_EFFORT: usize = 60_000;
+const EFFORT_PER_EQUATION: usize = 2_000;
+const FIRST_STAGE: usize = 100;
 
 pub fn attach(group: Vec<TheoryId>, theories: &Theories, terms: &mut Terms) -> Attachment {
     let axioms = Equational::new(group.clone(), |term| terms.variables(&[term]).is_empty(), theories, terms);
@@ -85,7 +86,7 @@ impl Superposition {
         budget: &Budget,
     ) -> Result<Decision, Unknown> {
         let Presentation { definitions, completion, max_effort, .. } = presentation;
-        let mut stage = 2 + equalities.equations.len();
+        let mut stage = FIRST_STAGE * (1 + equalities.equations.len());
         loop {
             let effort = (completion.effort() + stage).min(*max_effort);
             completion.run(effort, terms, budget)?;
@@ -105,7 +106,7 @@ impl Superposition {
     /// Why the normal forms may not be a model that the other theories can share.
     fn doubt(&self, completion: &Completion, terms: &Terms) -> Option<Unknown> {
         if !completion.is_saturated() {
-            return Some(Unknown::Limit(format!("completion did not end after {} equations", completion.effort())));
+            return Some(completion.unfinished());
         }
         let signature = &terms.signature;
         let mut arguments = self.axioms.ops.iter().flat_map(|&op| &signature.op(op).ranks).flat_map(|rank| &rank.args);
@@ -116,20 +117,12 @@ impl Superposition {
                 "the sort {sort} may have too few values for a model of the equations"
             )));
         }
-        let awkward = completion.equations().find(|equation| !is_plain(equation, terms));
+        let awkward = completion.equations().find(|equation| !equation.is_regular(terms));
         let shown = awkward.map(|equation| equation.sides.map(|side| show(terms, side).brief().to_string()));
         shown.map(|[left, right]| {
             Unknown::Oracle(format!("completion derived {left} = {right}, which cannot rewrite every instance"))
         })
     }
-}
-
-/// Whether matching a side finds all the instances that can rewrite, and none of them raises a sort.
-fn is_plain(equation: &Equation, terms: &Terms) -> bool {
-    equation.directions().all(|[from, to]| {
-        terms.variables(&[from]).len() == terms.variables(&[from, to]).len()
-            && terms.signature.is_subsort(terms.sort(to), terms.sort(from))
-    })
 }
 
 impl Procedure for Superposition {

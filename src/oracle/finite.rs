@@ -1,6 +1,6 @@
 //! What an oracle can know about the size of a sort that it does not own.
 
-use crate::term::{Cardinality, Number, Signature, SortId, SortKind, TermId, Terms};
+use crate::term::{Number, Signature, SortId, SortKind, TermId, Terms};
 
 /// Whether a model may give the sort as many values as it likes.
 pub fn is_roomy(sort: SortId, signature: &Signature) -> bool {

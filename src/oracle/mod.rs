@@ -19,7 +19,7 @@ mod shostak;
 mod simplex;
 mod variants;
 
-pub use certificate::Certifier;
 pub use black_box::BlackBox;
+pub use certificate::Certifier;
 pub use process::ExternalSolver;
 pub use registry::Registry;

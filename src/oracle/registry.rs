@@ -92,7 +92,7 @@ impl Registry {
             (_, "linear" | "integer" | "polynomial") => (arithmetic(&group, theories), false),
             (_, "variants") => return super::variants::attach(group, theories, terms),
             (_, "completion") => return Ok(super::completion::attach(group, theories, terms)),
-            (_, "ac") => return super::ac::attach(group[0], terms),
+            (_, "ac") => return super::ac::attach(group[0], theories, terms),
             _ => return Err(Unknown::Oracle(format!("there is no oracle `{name}`"))),
         };
         Ok(Attachment { theories: group, decides_equations, oracle })

@@ -173,10 +173,14 @@ pub enum Question {
     Prove(NodeId),
     Reduce(NodeId),
     Simplify(NodeId),
-    Variants(NodeId),
-    Unify(Vec<NodeId>),
+    /// With the number after `first`, as has `Unify`.
+    Variants(NodeId, Option<usize>),
+    Unify(Vec<NodeId>, Option<usize>),
     Search(Search),
-    Completion { theory: Reference, ordering: Vec<Word> },
+    Completion {
+        theory: Reference,
+        ordering: Vec<Word>,
+    },
 }
 
 #[derive(Clone, Debug)]

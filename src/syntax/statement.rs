@@ -193,13 +193,14 @@ impl<'a> Reader<'a> {
         let mut tree = Tree::of(self.source);
         let question = if let Some(verb) = optional(pair, Rule::verb) {
             let list = self.terms(part(pair, Rule::expression), &[], &mut tree)?.list;
+            let first = optional(pair, Rule::number).map(|number| self.count(&number)).transpose()?;
             match verb.as_str() {
                 "check" => Question::Check(only(&list, &tree)?),
                 "prove" => Question::Prove(only(&list, &tree)?),
                 "reduce" => Question::Reduce(only(&list, &tree)?),
                 "simplify" => Question::Simplify(only(&list, &tree)?),
-                "variants" => Question::Variants(only(&list, &tree)?),
-                _ => Question::Unify(list),
+                "variants" => Question::Variants(only(&list, &tree)?, first),
+                _ => Question::Unify(list, first),
             }
         } else if let Some(theory) = self.references(pair).pop() {
             Question::Completion { theory, ordering: self.words(pair) }

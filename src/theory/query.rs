@@ -29,10 +29,13 @@ pub enum QueryKind {
     Variants {
         term: TermId,
         variables: Vec<Variable>,
+        /// How many are wanted, if not all.
+        first: Option<usize>,
     },
     Unify {
         equations: Vec<(TermId, TermId)>,
         variables: Vec<Variable>,
+        first: Option<usize>,
     },
     /// The Knuth-Bendix completion of a theory's equations.
     Completion {

@@ -37,3 +37,4 @@ fn skip(missing: &str) {
 fn tool(name: &str) -> Option<PathBuf> {
     which::which(name).inspect_err(|_| skip(name)).ok()
 }
+mod variants;

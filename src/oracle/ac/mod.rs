@@ -14,7 +14,8 @@ use super::equalities::{Definitions, Equalities, Sides};
 use super::finite::{is_roomy, named_values};
 use crate::kernel::{Attachment, Budget, Unknown};
 use crate::rewrite::carriers;
-use crate::term::{OpId, TermId, Terms, TheoryId};
+use crate::term::{OpId, SortKind, TermId, Terms, TheoryId};
+use crate::theory::Theories;
 
 /// The most values of a finite sort for which search fills in the operator's whole table.
 const MAX_TABLE_SIDE: usize = 16;
@@ -24,7 +25,7 @@ const MAX_RULES: usize = 400;
 const MAX_OVERHANG: usize = 24;
 
 /// The oracle of a theory that declares one `assoc` operator.
-pub fn attach(theory: TheoryId, terms: &mut Terms) -> Result<Attachment, Unknown> {
+pub fn attach(theory: TheoryId, theories: &Theories, terms: &mut Terms) -> Result<Attachment, Unknown> {
     let signature = &terms.signature;
     let declared: Vec<OpId> = signature.op_ids().filter(|&op| signature.op(op).theory == Some(theory)).collect();
     let Some(&op) = declared.first().filter(|&&op| signature.op(op).axioms.assoc) else {
@@ -34,9 +35,13 @@ pub fn attach(theory: TheoryId, terms: &mut Terms) -> Result<Attachment, Unknown
     facts.extend(signature.op(op).axioms.identity.map(|identity| mention(identity, theory, terms)));
     let mut doubt = None;
     for carrier in carriers(op, &terms.signature) {
+        // A theory that declares both the sort and the operator answers for the two together, by `complete`.
+        let sort = terms.signature.sort(carrier);
+        let is_vouched =
+            sort.kind == SortKind::Free && sort.theory.is_some() && sort.theory == theories.theory(theory).within;
         match named_values(carrier, MAX_TABLE_SIDE, terms) {
             Some(values) => facts.extend(table(op, &values, terms)),
-            None if is_roomy(carrier, &terms.signature) => {}
+            None if is_vouched || is_roomy(carrier, &terms.signature) => {}
             None => {
                 let (op, sort) = (&terms.signature.op(op).name, &terms.signature.sort(carrier).name);
                 doubt = Some(Unknown::Oracle(format!(

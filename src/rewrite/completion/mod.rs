@@ -4,6 +4,8 @@ mod order;
 mod overlap;
 mod precedence;
 mod system;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 
@@ -13,13 +15,13 @@ use rustc_hash::FxHashSet;
 pub use self::order::PathOrder;
 pub use self::overlap::critical_pairs;
 use self::overlap::renumber;
-pub use self::system::Equation;
-use self::system::{Reduction, System};
+use self::system::{Equation, Reduction, System};
 use crate::kernel::{Budget, Unknown};
 use crate::term::{OpId, TermId, Terms};
 
-/// Each ordering is tried until it has made this many equations, and then each again for the next number.
-const EFFORTS: [usize; 3] = [40, 120, 400];
+/// Each ordering is tried with the first [`Completion::effort`], and then each again with the next.
+const EFFORTS: [usize; 3] = [4_000, 20_000, 80_000];
+const EFFORT_PER_EQUATION: usize = 200;
 /// The greatest size of an equation, as a multiple of the largest that was given, plus the same as a margin.
 const MAX_GROWTH: usize = 12;
 /// How many orderings are tried.
@@ -42,6 +44,7 @@ pub struct Completion {
     pending: BTreeMap<(usize, usize), Pending>,
     queued: FxHashSet<[TermId; 2]>,
     age: usize,
+    effort: usize,
     max_size: usize,
 }
 
@@ -86,7 +89,7 @@ impl Completion {
             orders.into_iter().map(|order| Completion::new(order, equations, terms)).collect();
         for effort in EFFORTS {
             for attempt in &mut attempts {
-                attempt.run(effort + equations.len(), terms, budget)?;
+                attempt.run(effort + EFFORT_PER_EQUATION * equations.len(), terms, budget)?;
                 if attempt.is_saturated() && wanted(attempt) {
                     return Ok(attempt.clone());
                 }
@@ -97,8 +100,14 @@ impl Completion {
 
     fn new(order: PathOrder, equations: &[(TermId, TermId)], terms: &mut Terms) -> Completion {
         let system = System::new(order);
-        let mut completion =
-            Completion { system, pending: BTreeMap::new(), queued: FxHashSet::default(), age: 0, max_size: 0 };
+        let mut completion = Completion {
+            system,
+            pending: BTreeMap::new(),
+            queued: FxHashSet::default(),
+            age: 0,
+            effort: 0,
+            max_size: 0,
+        };
         for &(left, right) in equations {
             completion.assume([left, right], FixedBitSet::new(), terms);
         }
@@ -119,14 +128,19 @@ impl Completion {
         self.system.equations().map(|(_, equation)| equation)
     }
 
-    /// How many equations it has made.
+    /// The total size of the equations and critical pairs that it has simplified.
     pub fn effort(&self) -> usize {
-        self.system.effort()
+        self.effort
     }
 
     /// Whether each ground term has one normal form.
     pub fn is_saturated(&self) -> bool {
         self.pending.is_empty()
+    }
+
+    /// The reason to give if it is not saturated.
+    pub fn unfinished(&self) -> Unknown {
+        Unknown::Limit(format!("completion did not end: it stopped at {} equations", self.equations().count()))
     }
 
     /// A normal form under the equations so far. Their hypotheses are added to `support`.
@@ -140,7 +154,7 @@ impl Completion {
         self.system.normalize(term, &mut Reduction { terms, budget, support, ranked: false })
     }
 
-    /// Goes on until it has made `effort` equations, or none but very large ones are pending.
+    /// Goes on until it has made this effort, or none but very large equations are pending.
     pub fn run(&mut self, effort: usize, terms: &mut Terms, budget: &Budget) -> Result<(), Unknown> {
         while self.effort() < effort
             && let Some(next) = self.pending.first_entry().filter(|next| next.key().0 <= self.max_size)
@@ -164,12 +178,13 @@ impl Completion {
     }
 
     fn simplify(
-        &self,
+        &mut self,
         sides: [TermId; 2],
         support: &mut FixedBitSet,
         terms: &mut Terms,
         budget: &Budget,
     ) -> Result<[TermId; 2], Unknown> {
+        self.effort = self.effort.saturating_add(size(sides, terms));
         Ok([self.normalize(sides[0], support, terms, budget)?, self.normalize(sides[1], support, terms, budget)?])
     }
 

@@ -1,7 +1,7 @@
 //! Critical pairs: the two ways to rewrite a term in which left sides overlap.
 
 use crate::kernel::{Budget, Unknown};
-use crate::rewrite::extension::extensions;
+use crate::rewrite::instance::extensions;
 use crate::rewrite::unify::{Fresh, Unifiers};
 use crate::term::{TermId, Terms};
 

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::PathOrder;
 use crate::kernel::{Budget, Unknown};
 use crate::rewrite::Matches;
-use crate::rewrite::extension::subsumes;
+use crate::rewrite::instance::{may_match, subsumes};
 use crate::term::{Args, OpId, TermId, Terms};
 
 /// An equation is tried under each order of its variables if it has no more than this many.
@@ -26,6 +26,14 @@ impl Equation {
     pub fn directions(&self) -> impl Iterator<Item = [TermId; 2]> + use<> {
         let [left, right] = self.sides;
         [[left, right], [right, left]].into_iter().take(if self.oriented { 1 } else { 2 })
+    }
+
+    /// Whether matching a side finds all the instances that can rewrite, and none of them raises a sort.
+    pub fn is_regular(&self, terms: &Terms) -> bool {
+        self.directions().all(|[from, to]| {
+            terms.variables(&[from]).len() == terms.variables(&[from, to]).len()
+                && terms.signature.is_subsort(terms.sort(to), terms.sort(from))
+        })
     }
 }
 
@@ -59,11 +67,6 @@ pub struct Reduction<'a> {
 impl System {
     pub fn new(order: PathOrder) -> System {
         System { order, ..System::default() }
-    }
-
-    /// How many equations it has ever had.
-    pub fn effort(&self) -> usize {
-        self.equations.len()
     }
 
     pub fn equations(&self) -> impl Iterator<Item = (usize, &Equation)> {
@@ -130,6 +133,9 @@ impl System {
         reduction: &mut Reduction<'_>,
     ) -> Result<Option<TermId>, Unknown> {
         let Reduction { terms, budget, ranked, .. } = reduction;
+        if !may_match(from, term, terms) {
+            return Ok(None);
+        }
         let mut matches = Matches::with_extension(terms, from, term);
         while let Some(found) = matches.next(terms, budget)? {
             let value = |terms: &mut Terms, part: TermId| *found.bindings.get(terms.as_variable(part)?)?;
@@ -154,8 +160,7 @@ impl System {
     ) -> Result<bool, Unknown> {
         for part in reduction.terms.subterms(roots) {
             for direction in equation.directions() {
-                let fits = [reduction.terms.op(part), OpId::VARIABLE].contains(&reduction.terms.op(direction[0]));
-                if fits && self.step(direction, equation.oriented, part, reduction)?.is_some() {
+                if self.step(direction, equation.oriented, part, reduction)?.is_some() {
                     return Ok(true);
                 }
             }

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 pub use self::solutions::{EquationalUnifiers, Solutions};
 pub use self::variants::{Variant, Variants};
 use super::Rewriter;
-use super::extension::{extensions, subsumes};
-use super::unify::{Fresh, Irreducible, carriers};
+use super::instance::{extensions, subsumes};
+use super::unify::{Fresh, Pruning, carriers};
 use crate::kernel::{Budget, Unknown};
 use crate::term::{OpId, TermId, Terms};
 
@@ -83,9 +83,26 @@ impl Narrower {
         Ok(Some(values))
     }
 
-    fn irreducible(&self, terms: Vec<TermId>) -> Irreducible {
-        Irreducible { terms, repeats: self.repeats.clone() }
+    fn pruning(&self, irreducible: &[TermId], singles: Vec<TermId>) -> Pruning {
+        Pruning { irreducible: irreducible.to_vec(), repeats: self.repeats.clone(), singles }
     }
+}
+
+/// The variables of an `assoc comm` left side that need only stand for one argument each: whatever
+/// else they match can go to the one variable that takes the rest, here or in the extended rule.
+fn singles(left: TermId, terms: &Terms) -> Vec<TermId> {
+    let (axioms, args) = (terms.head(left).axioms, terms.args(left));
+    let (true, &[carrier]) = (axioms.assoc && axioms.comm, &carriers(terms.op(left), &terms.signature)[..]) else {
+        return Vec::new();
+    };
+    let nested = terms.variables(&args.iter().flat_map(|&arg| terms.args(arg)).copied().collect::<Vec<TermId>>());
+    let is_loose =
+        |arg: TermId| terms.as_variable(arg).is_some() && terms.sort(arg) == carrier && !nested.contains(&arg);
+    let mut runs: Vec<&[TermId]> = args.chunk_by(|a, b| a == b).filter(|run| is_loose(run[0])).collect();
+    if let Some(rest) = runs.iter().position(|run| run.len() == 1) {
+        runs.remove(rest);
+    }
+    runs.into_iter().map(|run| run[0]).collect()
 }
 
 /// Adds `new` unless a member subsumes it, drops the members that it subsumes, and says whether it was added.
@@ -118,7 +135,13 @@ fn tidy(variables: &[TermId], row: &mut [TermId], mut fresh: Fresh, terms: &mut 
             names.entry(value).or_insert(variable);
         }
     }
-    for variable in terms.variables(row) {
+    // Rows that differ only in their names should come out the same, whatever the order of `comm` arguments.
+    let occurring: Vec<Vec<TermId>> = row.iter().map(|&term| terms.variables(&[term])).collect();
+    let mut others = terms.variables(row);
+    others.sort_by_cached_key(|other| {
+        occurring.iter().map(|variables| !variables.contains(other)).collect::<Vec<bool>>()
+    });
+    for variable in others {
         names.entry(variable).or_insert_with(|| fresh.variable(terms.sort(variable), terms));
     }
     for term in row {

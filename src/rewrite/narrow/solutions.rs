@@ -2,7 +2,7 @@
 
 use super::{Narrower, Variant, Variants, keep_most_general, tidy};
 use crate::kernel::{Budget, Unknown};
-use crate::rewrite::extension::subsumes;
+use crate::rewrite::instance::subsumes;
 use crate::rewrite::unify::{Fresh, Unifiers};
 use crate::term::{TermId, Terms};
 
@@ -17,7 +17,7 @@ impl Solutions {
         let pairs: Vec<(TermId, TermId)> =
             variant.normal_forms().chunks_exact(2).map(|sides| (sides[0], sides[1])).collect();
         let unifiers = Unifiers::new(&pairs, Fresh::beyond(variant.row(), terms));
-        Solutions { unifiers: unifiers.keeping(narrower.irreducible(variant.row().to_vec())), variant }
+        Solutions { unifiers: unifiers.with(narrower.pruning(variant.row(), Vec::new())), variant }
     }
 
     /// The next values for the variables of `variants`, which the variant came from.

@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
-use super::{Narrower, keep_most_general, tidy};
+use super::{Narrower, keep_most_general, singles, tidy};
 use crate::kernel::{Budget, Unknown};
-use crate::rewrite::extension::subsumes;
+use crate::rewrite::instance::subsumes;
 use crate::rewrite::unify::{Fresh, Unifiers};
 use crate::term::{TermId, Terms};
 
@@ -178,8 +178,9 @@ impl Expansion {
             let Some((part, left)) = self.steps.pop() else { return Ok(None) };
             let mut fresh = Fresh::beyond(&self.from.row, terms);
             let left = fresh.rename(left, terms);
-            self.unifiers =
-                Some(Unifiers::new(&[(part, left)], fresh).keeping(narrower.irreducible(self.from.values().to_vec())));
+            self.unifiers = Some(
+                Unifiers::new(&[(part, left)], fresh).with(narrower.pruning(self.from.values(), singles(left, terms))),
+            );
         }
     }
 }

@@ -19,12 +19,15 @@ use crate::term::{Args, OpId, SortId, TermId, Terms};
 /// Modulo `assoc` alone there may be infinitely many unifiers, so one may split variables only so often.
 const MAX_SPLITS: usize = 12;
 
-/// Terms that the caller only wants in normal form. It lets the search skip some unifiers under which they are not.
+/// Which unifiers the caller can do without. The search skips some of them.
 #[derive(Clone, Debug, Default)]
-pub struct Irreducible {
-    pub terms: Vec<TermId>,
+pub struct Pruning {
+    /// Those that make one of these terms reducible.
+    pub irreducible: Vec<TermId>,
     /// For an `assoc comm` operator, how many equal arguments always make a redex.
     pub repeats: FxHashMap<OpId, usize>,
+    /// Those in which one of these variables stands for several arguments of the operator above it.
+    pub singles: Vec<TermId>,
 }
 
 enum Alternatives {
@@ -48,7 +51,7 @@ pub struct Unifiers {
     /// A value may hold variables that are bound later.
     bindings: IndexMap<TermId, TermId, FxBuildHasher>,
     choices: Vec<Choice>,
-    irreducible: Irreducible,
+    pruning: Pruning,
     fresh: Fresh,
     splits: usize,
     cut_short: bool,
@@ -61,7 +64,7 @@ impl Unifiers {
             goals: Vec::new(),
             bindings: IndexMap::default(),
             choices: Vec::new(),
-            irreducible: Irreducible::default(),
+            pruning: Pruning::default(),
             fresh,
             splits: 0,
             cut_short: false,
@@ -71,8 +74,8 @@ impl Unifiers {
         unifiers
     }
 
-    pub fn keeping(self, irreducible: Irreducible) -> Unifiers {
-        Unifiers { irreducible, ..self }
+    pub fn with(self, pruning: Pruning) -> Unifiers {
+        Unifiers { pruning, ..self }
     }
 
     /// Moves to the next unifier, which [`Unifiers::apply`] then applies, and says whether there is one.
@@ -209,15 +212,22 @@ impl Unifiers {
         budget: &Budget,
     ) -> Result<(), Unknown> {
         let (op, mut repeats) = (terms.op(a), Repeats::default());
-        if let Some(&limit) = self.irreducible.repeats.get(&op) {
-            let kept: Vec<TermId> = self.irreducible.terms.iter().map(|&term| self.apply(term, terms)).collect();
+        if let Some(&limit) = self.pruning.repeats.get(&op) {
+            let kept: Vec<TermId> = self.pruning.irreducible.iter().map(|&term| self.apply(term, terms)).collect();
             let arguments = |part: TermId| match terms.op(part) {
                 OpId::VARIABLE => Some(Args::from_slice(&[part])),
                 head => (head == op).then(|| terms.copy_args(part)),
             };
             repeats = Repeats { lists: terms.subterms(&kept).into_iter().filter_map(arguments).collect(), limit };
         }
-        let selections = Selections::new((op, carrier), [terms.args(a), terms.args(b)], &repeats, terms, budget)?;
+        let selections = Selections::new(
+            (op, carrier),
+            [terms.args(a), terms.args(b)],
+            &repeats,
+            &self.pruning.singles,
+            terms,
+            budget,
+        )?;
         self.choose(Alternatives::Shares(Box::new(selections)));
         Ok(())
     }

@@ -21,10 +21,11 @@ struct Column {
 }
 
 impl Column {
-    fn new(op: OpId, run: &[TermId], sign: i64, terms: &Terms) -> Column {
+    fn new(op: OpId, run: &[TermId], sign: i64, singles: &[TermId], terms: &Terms) -> Column {
         let (term, declared) = (run[0], terms.signature.op(op));
         let ground = terms.variables(&[term]).is_empty();
         let single = match terms.as_variable(term) {
+            Some(_) if singles.contains(&term) => true,
             Some(_) => !declared.ranks.iter().any(|rank| terms.signature.is_subsort(rank.result, terms.sort(term))),
             None => ground || terms.head(term).axioms.identity.is_none(),
         };
@@ -69,12 +70,13 @@ impl Selections {
         (op, carrier): (OpId, SortId),
         sides: [&[TermId]; 2],
         repeats: &Repeats,
+        singles: &[TermId],
         terms: &Terms,
         budget: &Budget,
     ) -> Result<Selections, Unknown> {
         let runs =
             sides.iter().zip([1, -1]).flat_map(|(side, sign)| side.chunk_by(|a, b| a == b).map(move |run| (run, sign)));
-        let columns: Vec<Column> = runs.map(|(run, sign)| Column::new(op, run, sign, terms)).collect();
+        let columns: Vec<Column> = runs.map(|(run, sign)| Column::new(op, run, sign, singles, terms)).collect();
         let coefficients: Vec<i64> = columns.iter().map(|column| column.coefficient).collect();
         let shares = minimal_solutions(&coefficients, |share| is_allowed(share, &columns, repeats, terms), budget)?;
         let has_identity = terms.signature.op(op).axioms.identity.is_some();

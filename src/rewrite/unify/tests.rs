@@ -83,7 +83,6 @@ impl World {
 }
 
 #[test]
-#[ignore = "needs matching modulo axioms"]
 fn every_unifier_unifies_and_none_is_missing() {
     let (mut world, mut rng) = (World::new(), fastrand::Rng::with_seed(5));
     let mut covered = 0;

@@ -40,12 +40,14 @@ impl Loader {
                 QueryKind::Simplify { term, assumptions: self.assumptions(written, &mut ground)? }
             }
             Question::Search(search) => QueryKind::Search(self.search(written, search)?),
-            Question::Variants(node) => {
-                QueryKind::Variants { term: self.term(tree, *node, None, &mut open)?, variables: open.list }
+            &Question::Variants(node, first) => {
+                QueryKind::Variants { term: self.term(tree, node, None, &mut open)?, variables: open.list, first }
             }
-            Question::Unify(nodes) => {
-                QueryKind::Unify { equations: self.equations(tree, nodes, &mut open)?, variables: open.list }
-            }
+            Question::Unify(nodes, first) => QueryKind::Unify {
+                equations: self.equations(tree, nodes, &mut open)?,
+                variables: open.list,
+                first: *first,
+            },
             Question::Completion { theory, ordering } => {
                 let theory = self.theory(theory)?;
                 let named = |loader: &mut Loader| {
