@@ -64,14 +64,9 @@ impl Context {
         self.expect_sort(term, SortId::BOOL).at(sexp)
     }
 
-    /// Binds one of the variables that start at `mark`.
-    pub fn bind_local(&mut self, name: Sexp<'_>, value: TermId, mark: usize) -> Result<(), Fault> {
-        let symbol = name.symbol()?;
-        if self.functions.mark() > mark && self.functions.bound_since(mark, symbol) {
-            return Err(name.fault(format!("`{name}` is bound twice")));
-        }
-        self.functions.bind(symbol, Function::Local(value));
-        Ok(())
+    /// Of two variables of one name in one binder, the later counts, as in other solvers.
+    pub fn bind_local(&mut self, name: Sexp<'_>, value: TermId) -> Result<(), Fault> {
+        name.symbol().map(|symbol| self.functions.bind(symbol, Function::Local(value)))
     }
 
     fn atom(&mut self, sexp: Sexp<'_>) -> Result<TermId, Fault> {
@@ -82,7 +77,7 @@ impl Context {
             }
             Kind::Number => self.numeral(sexp.text()).ok_or_else(|| sexp.expected("a numeral")),
             Kind::Bits => self.bits_literal(sexp.text()).at(sexp),
-            Kind::String => Err(sexp.fault("strings are not supported")),
+            Kind::String => self.string_literal(sexp.string()?).at(sexp),
             Kind::Keyword | Kind::List => Err(sexp.expected("a term")),
         }
     }
@@ -181,9 +176,8 @@ impl<'a> Builder<'a, '_> {
     }
 
     fn bind(&mut self, bindings: Sexp<'_>, base: usize) -> Result<(), Fault> {
-        let mark = self.context.functions.mark();
         let names = bindings.items().filter_map(|binding| binding.items().next());
-        names.zip(self.values.drain(base..)).try_for_each(|(name, value)| self.context.bind_local(name, value, mark))
+        names.zip(self.values.drain(base..)).try_for_each(|(name, value)| self.context.bind_local(name, value))
     }
 
     fn annotate(&mut self, attributes: Items<'_>) -> Result<(), Fault> {
@@ -221,7 +215,7 @@ impl<'a> Builder<'a, '_> {
     }
 
     fn case(&mut self, pattern: Sexp<'_>, subject: TermId) -> Result<(), Fault> {
-        let (mark, sort) = (self.context.functions.mark(), self.context.sort_of(subject));
+        let sort = self.context.sort_of(subject);
         let mut variables = pattern.items();
         let head = variables.next().unwrap_or(pattern);
         let constructor = self.context.constructor_named(sort, head.symbol()?);
@@ -230,14 +224,12 @@ impl<'a> Builder<'a, '_> {
             Some((tester, selectors)) => {
                 for (variable, selector) in variables.zip(selectors.to_vec()) {
                     let field = self.context.terms_mut().app(selector, &[subject]);
-                    if variable.text() != "_" {
-                        self.context.bind_local(variable, field, mark)?;
-                    }
+                    self.context.bind_local(variable, field)?;
                 }
                 self.context.terms_mut().app(tester, &[subject])
             }
             None if pattern.kind() == Kind::Symbol => {
-                self.context.bind_local(pattern, subject, mark).map(|()| TermId::TRUE)?
+                self.context.bind_local(pattern, subject).map(|()| TermId::TRUE)?
             }
             None => return Err(pattern.expected(&format!("a pattern of sort {}", self.context.printer().sort(sort)))),
         };

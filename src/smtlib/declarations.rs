@@ -122,7 +122,7 @@ impl Context {
             let [variable, sort] = parameter.items().exactly("(NAME SORT)")?;
             let sort = self.sort(sort)?;
             let term = self.terms_mut().variable(sorts.len(), sort);
-            self.bind_local(variable, term, mark)?;
+            self.bind_local(variable, term)?;
             self.open_variables.push(term);
             sorts.push(sort);
         }

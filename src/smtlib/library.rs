@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::context::{Attempt, Context, refuse};
 use super::operators::Lookup;
 use super::sorts::{Former, Shape};
+use super::strings::Strings;
 use crate::syntax::smtlib_print::{Printer, Spelling};
 use crate::term::{Builtin, OpId, SortId, TermId};
 use crate::theory::Argument;
@@ -61,11 +62,16 @@ pub struct Library {
     /// How many terms have been searched for arithmetic, and the theories found in them.
     searched: usize,
     arithmetic: Vec<&'static str>,
+    pub strings: Strings,
 }
 
 impl Spelling for Library {
     fn op(&self, op: OpId) -> Option<String> {
         self.spellings.get(&op).cloned()
+    }
+
+    fn element(&self, sort: SortId, index: usize) -> Option<String> {
+        self.strings.spell(sort, index)
     }
 }
 

@@ -16,6 +16,7 @@ mod quantifiers;
 mod scope;
 mod sorts;
 mod stack;
+mod strings;
 mod triggers;
 
 pub use interpreter::{Check, Client, Interpreter, Summary};

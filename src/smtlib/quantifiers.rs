@@ -51,12 +51,11 @@ fn internal(terms: &mut Terms, op: Op) -> OpId {
 
 impl Context {
     pub fn bind_quantified(&mut self, variables: Sexp<'_>) -> Result<Vec<(Name, TermId)>, Fault> {
-        let mark = self.functions.mark();
         let bind = |variable: Sexp<'_>| {
             let [name, sort] = variable.items().exactly("(NAME SORT)")?;
             let (symbol, sort) = (name.symbol()?, self.sort(sort)?);
             let constant = self.terms_mut().fresh_constant(symbol, sort);
-            self.bind_local(name, constant, mark)?;
+            self.bind_local(name, constant)?;
             self.open_variables.push(constant);
             Ok((symbol.into(), constant))
         };

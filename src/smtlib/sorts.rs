@@ -108,6 +108,7 @@ impl Context {
             (None, "Int") if parts.is_empty() => return Ok(Shape::Sort(SortId::INT)),
             (None, "Real") if parts.is_empty() => return Ok(Shape::Sort(SortId::REAL)),
             _ if self.loader.has_sort(name) => SortMeaning::Former(parts.len(), Former::Loaded(name.into())),
+            (None, "String") if parts.is_empty() => return Ok(Shape::Sort(self.string_sort())),
             _ => match super::library::standard_sort(name) {
                 Some((theory, arity)) => SortMeaning::Former(arity, Former::Standard(theory)),
                 None => return refuse(format_args!("unknown sort `{name}`")),

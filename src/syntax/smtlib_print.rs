@@ -42,6 +42,10 @@ pub trait Spelling {
         None
     }
 
+    fn element(&self, _sort: SortId, _index: usize) -> Option<String> {
+        None
+    }
+
     fn sort(&self, _sort: SortId) -> Option<String> {
         None
     }
@@ -132,7 +136,7 @@ impl Printer<'_> {
             Some(self.numeral(number, sort))
         } else if let Some(index) = self.terms.as_element(term) {
             let name = format!("@{}_{index}", self.terms.signature.sort(sort).name);
-            Some(format!("(as {} {})", symbol(&name), self.sort(sort)))
+            self.spelling.element(sort, index).or_else(|| Some(format!("(as {} {})", symbol(&name), self.sort(sort))))
         } else if let Some(index) = self.terms.as_variable(term) {
             Some(format!("x!{index}"))
         } else {

@@ -28,7 +28,7 @@ def main():
     check_model(logics.QF_UFLIA, And(LT(x, Int(-3)), Equals(Plus(x, Times(Int(2), y)), Int(7))))
     check_model(logics.QF_LRA, Equals(Times(Real(3), r), Real(-1)))
     check_model(logics.QF_BV, BVULT(BVAdd(word, BV(1, 8)), word))
-    check_model(logics.QF_AUFLIA, And(GT(Select(a, x), Int(4)), Not(Equals(Store(a, y, Int(0)), a))))
+    check_model(logics.QF_AUFLIA, And(GT(Select(a, x), Int(4)), LT(Select(Store(a, x, Int(0)), y), Int(-4))))
     assert is_valid(Equals(Select(Store(a, x, y), x), y), solver_name="eqloom", logic=logics.QF_AUFLIA)
 
     with Solver(name="eqloom", logic=logics.QF_UFLIA) as solver:
