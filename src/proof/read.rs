@@ -139,6 +139,14 @@ impl Scope<'_> {
         if fits { Ok(self.terms.numeral(value, sort)) } else { Err(text.fault("this is no value of its sort")) }
     }
 
+    /// Different elements are unequal, so a proof may use only those that the input's rules have.
+    fn element(&mut self, items: Items<'_>) -> Result<TermId, Fault> {
+        let [index, sort] = items.exactly("(element INDEX SORT)")?;
+        let (sort, known) = (self.sort(sort)?, self.terms.count());
+        let element = self.terms.element(index.count()? as usize, sort);
+        if element.index() < known { Ok(element) } else { Err(index.fault("the input has no such element")) }
+    }
+
     fn application(&mut self, mut items: Items<'_>) -> Result<TermId, Fault> {
         let at = items.require("an operator")?;
         let args: Vec<TermId> = items.map(|item| self.term(item)).collect::<Result<_, Fault>>()?;
@@ -179,8 +187,12 @@ impl Scope<'_> {
                 self.heads.push(head);
                 return Ok(None);
             }
-            "numeral" | "term" => {
-                let term = if word.text() == "term" { self.application(items)? } else { self.numeral(items)? };
+            "numeral" | "element" | "term" => {
+                let term = match word.text() {
+                    "numeral" => self.numeral(items)?,
+                    "element" => self.element(items)?,
+                    _ => self.application(items)?,
+                };
                 self.defined.push(term);
                 return Ok(None);
             }

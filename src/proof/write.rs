@@ -75,6 +75,8 @@ impl Writer<'_> {
         let (op, sort) = (self.terms.op(term), self.terms.sort(term).index());
         if let Some(number) = self.terms.as_number(term) {
             self.line("numeral", [number.to_string(), quoted(&self.sorts[sort])]);
+        } else if let Some(index) = self.terms.as_element(term) {
+            self.line("element", [index.to_string(), quoted(&self.sorts[sort])]);
         } else {
             if !self.op_numbers.contains_key(&op) {
                 self.op_numbers.insert(op, self.op_numbers.len() + 1);

@@ -1,7 +1,7 @@
 //! A rule, compiled for search.
 
 use crate::kernel::{Atoms, Pattern, Program};
-use crate::term::{Args, Name, OpId, SortId, TermId, Terms, TheoryId};
+use crate::term::{Args, Name, OpId, Role, SortId, TermId, Terms, TheoryId};
 use crate::theory::{Body, Condition, Rule, RuleId, Trigger};
 
 /// One condition of an axiom.
@@ -29,6 +29,10 @@ pub struct Axiom {
     pub bound: Vec<usize>,
     pub premises: Vec<Premise>,
     pub conclusion: Program,
+    /// How many candidate models have violated it.
+    pub violated_rounds: usize,
+    /// Whether some of its conditions only say which subsort a variable is in.
+    pub is_guarded: bool,
     /// Whether it has several triggers, and so perhaps far more matches than there are terms.
     pub joins: bool,
     /// Whether a condition is an atom of an oracle, which can be entailed without being asserted.
@@ -57,7 +61,7 @@ pub fn conjuncts(terms: &mut Terms, formula: TermId, positive: bool) -> Vec<(Ter
 }
 
 /// The triggers, with formulas in the form in which the e-graph holds them.
-fn triggers_of(rule: &Rule, terms: &mut Terms) -> Vec<Trigger> {
+pub fn triggers_of(rule: &Rule, terms: &mut Terms) -> Vec<Trigger> {
     let normalize = |&trigger: &Trigger| match trigger {
         Trigger::Term(term) if terms.sort(term) == SortId::BOOL => Trigger::Term(Atoms::normalize(terms, term).0),
         other => other,
@@ -133,6 +137,8 @@ impl Axiom {
             conclusion: program(&conclusion),
             joins: triggers.len() > 1,
             compares,
+            violated_rounds: 0,
+            is_guarded: matches!(rule.conditions.first(), Some(&Condition::Formula(first)) if terms.head(first).role == Role::Internal),
         })
     }
 

@@ -175,6 +175,8 @@ impl Solver {
                 self.add_term(arg)?;
             }
         }
+        // Making an equality true because a model happens to would merge classes for no reason.
+        self.links[var.index()].keeps_phase |= self.terms.op(atom) == OpId::EQ;
         self.show_arguments(atom);
         self.introduce_atom(var);
         Ok(())

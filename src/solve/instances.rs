@@ -12,8 +12,7 @@ use super::axiom::{Axiom, Premise};
 use super::egraph::{EGraph, NodeId};
 use super::solver::Solver;
 use crate::kernel::{Change, Graph, Head, Index, Instruction, Lemma, Matcher, Pattern, Program, Unknown};
-use crate::proof::Step;
-use crate::term::{Args, OpId, TermId, Terms};
+use crate::term::{Args, OpId, SortId, TermId, Terms};
 use crate::theory::{Rule, RuleId};
 
 /// How much deeper than twice the input's deepest term a matched term may be. Past that, rules are feeding each other.
@@ -21,6 +20,9 @@ const EXTRA_DEPTH: u32 = 256;
 /// The e-graph may grow to this many times the input, plus `EXTRA_NODES`.
 const GROWTH_LIMIT: usize = 50;
 const EXTRA_NODES: usize = 500_000;
+
+/// A rule that so many models in turn have violated is spreading step by step, and no longer waits for the next.
+const ROUNDS_BEFORE_EAGER: usize = 4;
 
 /// The rules of a search, and what has been done with them.
 #[derive(Default)]
@@ -152,7 +154,7 @@ fn is_useful(graph: &EGraph, axiom: &Axiom, registers: &[NodeId]) -> bool {
     let known = known_classes(graph, &axiom.conclusion, registers);
     match axiom.conclusion.root() {
         _ if known.last() == Some(&Some(NodeId::TRUE)) => false,
-        Instruction::Apply(OpId::OR, cases) if axiom.joins => {
+        Instruction::Apply(OpId::OR, cases) if axiom.joins && axiom.violated_rounds < ROUNDS_BEFORE_EAGER => {
             cases.iter().filter(|&&case| known[case] != Some(NodeId::FALSE)).count() <= 1
         }
         _ => true,
@@ -232,16 +234,29 @@ impl Solver {
             return false;
         }
         self.instances.stats[axiom].instances += 1;
-        if self.is_logging() {
-            self.log_step(Step::Instance { rule: self.instances.axioms[axiom].id, bindings: bindings.to_vec() });
-        }
+
         self.trace_instance(axiom, &bindings, &conditions, conclusion);
         if self.instances.comparisons.is_some() {
             self.note_comparisons(conditions.iter().copied().chain([conclusion]).collect());
         }
         let unless: Lemma = conditions.iter().map(|&condition| !self.literal(condition)).collect();
+        if self.is_logging() {
+            self.log_instance(axiom, &bindings, &unless, conclusion);
+        }
+        self.prefer_open_case(conclusion);
         self.assert_unless(&unless, conclusion);
         true
+    }
+
+    /// Makes search try first the case of a disjunction that is about a new term, since nothing contradicts it yet.
+    fn prefer_open_case(&mut self, conclusion: TermId) {
+        let is_new = |&arg: &TermId| self.terms.sort(arg) != SortId::BOOL && self.graph.node_of(arg).is_none();
+        let cases = if self.terms.op(conclusion) == OpId::OR { self.terms.args(conclusion) } else { &[] };
+        if let Some(&case) = cases.iter().find(|&&case| self.terms.args(case).iter().any(is_new)) {
+            let lit = self.literal(case);
+            self.hint(lit);
+            self.links[lit.var().index()].keeps_phase = true;
+        }
     }
 
     /// Notes the subterms of an instance, down to the terms that the e-graph already has.

@@ -13,6 +13,8 @@ pub enum Ground {
     Resolution,
     Congruence,
     Oracle(usize),
+    /// It is about which subsorts a term is in, which the checker knows nothing of.
+    Subsorts,
 }
 
 /// A refutation in which every lemma of an oracle is still a trusted step.
@@ -68,6 +70,7 @@ impl Solver {
         let clause = lits.into_iter().map(|lit| self.logged_literal(lit)).collect();
         self.log_step(match ground {
             Ground::Resolution => Step::Resolution(clause),
+            Ground::Subsorts => Step::Trusted { oracle: "subsorts".into(), clause },
             Ground::Congruence => Step::Congruence(clause),
             Ground::Oracle(oracle) => Step::Trusted { oracle: self.oracles.seats[oracle].stats.name.clone(), clause },
         });
@@ -77,6 +80,16 @@ impl Solver {
     #[inline]
     pub fn log_implication(&mut self, ground: Ground, reasons: &[Lit], lit: Lit) {
         self.log_clause(ground, reasons.iter().map(|&reason| !reason).chain([lit]).filter(|&lit| lit != Lit::FALSE));
+    }
+
+    pub fn log_instance(&mut self, axiom: usize, bindings: &[TermId], unless: &[Lit], conclusion: TermId) {
+        let axiom = &self.instances.axioms[axiom];
+        if axiom.is_guarded {
+            let conclusion = self.literal(conclusion);
+            self.log_clause(Ground::Subsorts, unless.iter().copied().chain([conclusion]));
+        } else {
+            self.log_step(Step::Instance { rule: axiom.id, bindings: bindings.to_vec() });
+        }
     }
 
     /// Logs that the equality holds in each case of a disjunction that is asserted, and so holds.

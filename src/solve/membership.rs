@@ -10,6 +10,7 @@ use std::collections::BTreeSet;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use super::log::Ground;
 use super::solver::Solver;
 use crate::kernel::Unknown;
 use crate::syntax::show_sort;
@@ -160,6 +161,7 @@ impl Solver {
         for (premises, member) in self.membership.implications(term, &mut self.terms) {
             let mut clause: Vec<_> = premises.into_iter().map(|premise| !self.literal(premise)).collect();
             clause.push(self.literal(member));
+            self.log_clause(Ground::Subsorts, clause.iter().copied());
             self.add_clause(&clause);
         }
     }

@@ -3,6 +3,7 @@
 mod axiom;
 mod candidate;
 mod canonical;
+mod dilemma;
 mod egraph;
 mod encode;
 mod exchange;
@@ -22,6 +23,7 @@ mod solver;
 mod trace;
 mod values;
 mod violations;
+mod why_not;
 
 pub use log::Refutation;
 pub use model::Model;

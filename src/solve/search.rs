@@ -10,9 +10,11 @@ use crate::term::TermId;
 
 /// How many final checks in a row may change nothing before an oracle is taken to be stuck.
 const IDLE_FINAL_CHECKS: usize = 100;
+/// A longer backjump would mostly be made up for by the same decisions again, so only one level is taken back.
+const FAR_BACKJUMP: usize = 100;
 
 /// Explains the literals that the e-graph implied.
-struct Explainer<'a> {
+pub struct Explainer<'a> {
     graph: &'a mut EGraph,
     links: &'a [Links],
     /// The implications that were used, if a proof is wanted.
@@ -57,6 +59,7 @@ impl Solver {
 
     fn search(&mut self, assumed: &[Lit], assumptions: &[TermId]) -> Result<Outcome, Unknown> {
         self.trace_pure_parts(assumptions);
+        self.resolve_dilemmas()?;
         let mut idle = (0, (0, 0, 0));
         while !self.refuted {
             let step = self.propagate().and_then(|()| {
@@ -122,6 +125,9 @@ impl Solver {
         }
         let saved = self.sat.next_decision()?;
         let positive = Lit::new(saved.var(), true);
+        if self.links[saved.var().index()].keeps_phase {
+            return Some(saved);
+        }
         let phase =
             oracles_in(self.links[saved.var().index()].oracles).find_map(|oracle| self.oracles.phase(oracle, positive));
         Some(phase.map_or(saved, |phase| positive.signed(phase)))
@@ -132,14 +138,14 @@ impl Solver {
         self.open_level(lit);
     }
 
-    fn open_level(&mut self, lit: Lit) {
+    pub fn open_level(&mut self, lit: Lit) {
         self.graph.push();
         self.oracles.push();
         self.sat.decide(lit);
         self.trace_case(lit);
     }
 
-    fn with_reasons<T>(&mut self, work: impl FnOnce(&mut Sat, &mut Explainer<'_>) -> T) -> T {
+    pub fn with_reasons<T>(&mut self, work: impl FnOnce(&mut Sat, &mut Explainer<'_>) -> T) -> T {
         let mut explainer =
             Explainer { graph: &mut self.graph, links: &self.links, cited: self.log.is_some().then(Vec::new) };
         let result = work(&mut self.sat, &mut explainer);
@@ -149,7 +155,7 @@ impl Solver {
         result
     }
 
-    fn resolve(&mut self, conflict: &[Lit]) {
+    pub fn resolve(&mut self, conflict: &[Lit]) {
         self.stats.conflicts += 1;
         self.hints.clear();
         let learnt = self.with_reasons(|sat, theory| sat.analyze(conflict, theory));
@@ -157,7 +163,8 @@ impl Solver {
         match learnt {
             Some(learnt) => {
                 self.log_clause(Ground::Resolution, learnt.lits.iter().copied());
-                self.backtrack(learnt.back_to);
+                let is_far = learnt.level - learnt.back_to > FAR_BACKJUMP;
+                self.backtrack(if is_far { learnt.level - 1 } else { learnt.back_to });
                 self.sat.learn(&learnt);
             }
             None => self.refuted = true,

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use smallvec::SmallVec;
 
+use super::dilemma::MAX_CASES;
 use super::egraph::{EGraph, NodeId, OracleSet};
 use super::exchange::Oracles;
 use super::instances::Instances;
@@ -52,6 +53,8 @@ pub struct Links {
     pub implied_by: Option<NodeId>,
     /// Made only to carry an equality to an oracle, so search need not decide it.
     pub optional: bool,
+    /// Search tries its last value first, whatever an oracle's model says.
+    pub keeps_phase: bool,
 }
 
 /// What is known of a node's term.
@@ -93,6 +96,8 @@ pub struct Solver {
     pub outbox: Outbox,
     /// Clauses that wait to be added.
     pub clauses: VecDeque<Lemma>,
+    /// Short disjunctions of the input whose cases have yet to be compared.
+    pub dilemmas: Vec<Lemma>,
     /// Literals to decide before any other.
     pub hints: VecDeque<Lit>,
     /// How many variables have been defined, and how much of the trail has been passed on.
@@ -172,6 +177,7 @@ impl Solver {
             assertions: Vec::new(),
             outbox: Outbox::default(),
             clauses: VecDeque::new(),
+            dilemmas: Vec::new(),
             hints: VecDeque::new(),
             defined: 1,
             notified: 0,
@@ -217,6 +223,9 @@ impl Solver {
             }
         }
         formulas[assumptions.len()..].iter().for_each(|&formula| self.assert_unless(&[], formula));
+        if self.instances.axioms.iter().any(|axiom| axiom.joins && !axiom.premises.is_empty()) && !self.config.trace {
+            self.dilemmas.extend(self.clauses.iter().filter(|clause| (2..=MAX_CASES).contains(&clause.len())).cloned());
+        }
         let assumed = formulas[..assumptions.len()].iter().map(|&formula| self.literal(formula)).collect();
         self.define_new()?;
         self.instances.fit_limits(self.graph.count(), self.facts.iter().map(|facts| facts.depth));

@@ -103,6 +103,9 @@ impl Solver {
             return Ok(false);
         }
         let findings = self.judge_matches(candidate)?;
+        for same_rule in findings.violated.chunk_by(|a, b| a.0 == b.0) {
+            self.instances.axioms[same_rule[0].0].violated_rounds += 1;
+        }
         let mut stuck = findings.unanswered.map(|axiom| (axiom, "asks a question that has no answer"));
         let (mut certain, mut likely, mut speculative) = (Vec::new(), Vec::new(), Vec::new());
         for (axiom, bindings) in findings.violated {

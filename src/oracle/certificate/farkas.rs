@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::proof::Constraint;
+use crate::proof::{Constraint, Relation};
 use crate::term::{Number, TermId};
 
 /// Finds factors if the constraints are a minimal infeasible set, whose factors are unique up to scale; otherwise it may.
@@ -14,9 +14,11 @@ pub fn factors(constraints: &[&Constraint]) -> Option<Vec<Number>> {
     }
     // Each entry: this multiple of the pivot row was added to the target row.
     let mut additions: Vec<(usize, usize, Number)> = Vec::new();
-    let mut waiting: BTreeSet<(usize, usize)> =
-        rows.iter().enumerate().map(|(index, row)| (row.len(), index)).collect();
-    while let Some((_, pivot)) = waiting.pop_first() {
+    // Equations go first, as their factors may have either sign; and short rows, which cause little fill-in.
+    let rank = |index: usize, length: usize| (constraints[index].relation != Relation::Equal, length, index);
+    let mut waiting: BTreeSet<(bool, usize, usize)> =
+        rows.iter().enumerate().map(|(index, row)| rank(index, row.len())).collect();
+    while let Some((_, _, pivot)) = waiting.pop_first() {
         let row = std::mem::take(&mut rows[pivot]);
         row.keys().for_each(|variable| _ = columns.get_mut(variable).map(|column| column.remove(&pivot)));
         let Some((variable, coefficient)) = row.iter().min_by_key(|(variable, _)| columns[variable].len()) else {
@@ -27,7 +29,7 @@ pub fn factors(constraints: &[&Constraint]) -> Option<Vec<Number>> {
         };
         for target in columns[variable].clone() {
             let multiple = -&(&rows[target][variable] / coefficient);
-            waiting.remove(&(rows[target].len(), target));
+            waiting.remove(&rank(target, rows[target].len()));
             for (&other, coefficient) in &row {
                 let (entry, column) = (rows[target].entry(other).or_default(), columns.entry(other).or_default());
                 entry.add_product(&multiple, coefficient);
@@ -38,7 +40,7 @@ pub fn factors(constraints: &[&Constraint]) -> Option<Vec<Number>> {
                     column.insert(target);
                 }
             }
-            waiting.insert((rows[target].len(), target));
+            waiting.insert(rank(target, rows[target].len()));
             additions.push((target, pivot, multiple));
         }
     }

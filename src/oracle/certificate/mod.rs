@@ -30,6 +30,20 @@ struct Problem {
     variables: IndexMap<TermId, Variable, FxBuildHasher>,
 }
 
+impl Problem {
+    fn new() -> Problem {
+        Problem { simplex: Simplex::new(), variables: IndexMap::default() }
+    }
+}
+
+/// The hypotheses that an explanation names, sorted.
+fn core_of(explanation: Explanation, hypotheses: &[Literal]) -> Vec<Literal> {
+    let named = |reason: Reason| {
+        if let Reason::Assumed(position) = reason { Some(hypotheses[position as usize]) } else { None }
+    };
+    sorted(explanation.into_iter().filter_map(named).collect())
+}
+
 /// Replaces trusted steps by checkable ones.
 pub struct Certifier<'a> {
     terms: &'a mut Terms,
@@ -119,15 +133,9 @@ impl<'a> Certifier<'a> {
         if let Some(used) = self.add_up(&linear) {
             return Ok(used);
         }
-        let mut problem = Problem { simplex: Simplex::new(), variables: IndexMap::default() };
+        let mut problem = Problem::new();
         match self.solve(&mut problem, &linear) {
-            Err(Failure::Infeasible(explanation)) => {
-                let position = |reason: Reason| {
-                    if let Reason::Assumed(position) = reason { Some(linear[position as usize]) } else { None }
-                };
-                let core = sorted(explanation.into_iter().filter_map(position).collect());
-                return self.add_up(&core).ok_or(Gap::TooHard);
-            }
+            Err(Failure::Infeasible(explanation)) => return self.add_up_part(core_of(explanation, &linear)),
             Err(Failure::Unknown(_)) => return Err(Gap::TooHard),
             Ok(()) => problem.simplex.refresh(),
         }
@@ -136,6 +144,26 @@ impl<'a> Certifier<'a> {
         }
         let branch = self.branch_in(&problem).ok_or(Gap::Satisfiable)?;
         self.split(&[branch, negated(branch)], Vec::new(), hypotheses, depth)
+    }
+
+    /// Drops hypotheses that are not needed until the factors of the rest are plain.
+    fn add_up_part(&mut self, mut core: Vec<Literal>) -> Result<Vec<Literal>, Gap> {
+        let mut needed = 0;
+        loop {
+            if let Some(used) = self.add_up(&core) {
+                return Ok(used);
+            }
+            core = loop {
+                if needed >= core.len().min(MAX_DEPTH) {
+                    return Err(Gap::TooHard);
+                }
+                let rest = [&core[..needed], &core[needed + 1..]].concat();
+                match self.solve(&mut Problem::new(), &rest) {
+                    Err(Failure::Infeasible(explanation)) => break core_of(explanation, &rest),
+                    _ => needed += 1,
+                }
+            };
+        }
     }
 
     fn add_up(&mut self, hypotheses: &[Literal]) -> Option<Vec<Literal>> {

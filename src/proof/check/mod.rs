@@ -13,8 +13,8 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use super::{Literal, Step, literal};
-use crate::term::{Name, TermId, Terms};
-use crate::theory::{Body, Condition, Module, Rule};
+use crate::term::{Name, SortId, TermId, Terms};
+use crate::theory::{Body, Condition, Module, Rule, Theories};
 use clauses::Clauses;
 
 /// What a refutation that holds rests on.
@@ -79,7 +79,7 @@ impl Checker<'_> {
         }
     }
 
-    fn justify(&mut self, step: &Step, theories: &crate::theory::Theories) -> Result<Vec<Literal>, &'static str> {
+    fn justify(&mut self, step: &Step, theories: &Theories) -> Result<Vec<Literal>, &'static str> {
         match step {
             Step::Resolution(clause) => {
                 self.define(clause);
@@ -112,12 +112,7 @@ impl Checker<'_> {
             .subterms(&rule.terms())
             .into_iter()
             .filter_map(|term| Some((terms.as_variable(term)?, terms.sort(term))));
-        let fits = |(variable, due): (usize, crate::term::SortId)| {
-            let sort = terms.sort(bindings[variable]);
-            sort == due
-                || (terms.signature.component(sort) == terms.signature.component(due)
-                    && !(sort.is_numeric() && due.is_numeric()))
-        };
+        let fits = |(variable, due): (usize, SortId)| terms.signature.is_subsort(terms.sort(bindings[variable]), due);
         if bindings.len() != rule.variables.len() || !used.into_iter().all(fits) {
             return Err("these terms do not fit the rule's variables");
         }

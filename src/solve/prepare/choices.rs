@@ -1,7 +1,5 @@
 //! Comparisons of `if` terms whose every branch is a value, as program counters are, turned into plain logic.
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashMap;
 
 use crate::kernel::{Budget, Unknown};
@@ -13,13 +11,23 @@ const MAX_VALUES: usize = 2000;
 /// An operator that gives a truth value, with its two sides.
 type Comparison = (OpId, TermId, TermId);
 
+/// A chain of `if`s that test one subject against values, and give the subject itself if no test hits.
+#[derive(Clone)]
+struct Switch {
+    subject: TermId,
+    /// The values that its hits give, and those of the subject that no test hits.
+    own: Vec<TermId>,
+    passing: Vec<TermId>,
+}
+
 /// Rewrites formulas into equivalent ones, remembering what it has done.
 #[derive(Default)]
 pub struct Choices {
     /// By term.
     rewritten: Vec<Option<TermId>>,
     /// The values that each such `if` term can have, sorted.
-    values: FxHashMap<TermId, Arc<[TermId]>>,
+    values: FxHashMap<TermId, Vec<TermId>>,
+    switches: FxHashMap<TermId, Switch>,
     lifted: FxHashMap<Comparison, TermId>,
 }
 
@@ -47,32 +55,60 @@ impl Choices {
         budget: &Budget,
     ) -> Result<TermId, Unknown> {
         let is_zero = |arg| terms.as_number(arg).is_some_and(|number| number.is_zero());
-        let result = match (terms.builtin(term), args) {
+        Ok(match (terms.builtin(term), args) {
             (Some(Builtin::Eq | Builtin::Le | Builtin::Lt), &[a, b])
                 if self.is_choice(terms, a) && self.is_choice(terms, b) =>
             {
                 return self.lift(terms, (terms.op(term), a, b), budget);
             }
+            (Some(Builtin::Ite), &[condition, then, otherwise]) => {
+                self.choice(terms, terms.args(term)[0], [condition, then, otherwise])
+            }
             (Some(Builtin::Add), &[kept, zero]) if is_zero(zero) && terms.sort(kept) == terms.sort(term) => kept,
             _ if args == terms.args(term) => term,
             _ => terms.make(terms.op(term), args),
-        };
-        if let (OpId::ITE, &[_, then, otherwise]) = (terms.op(result), terms.args(result))
-            && self.is_choice(terms, then)
-            && self.is_choice(terms, otherwise)
-        {
-            let mut values = [self.values_of(&then), self.values_of(&otherwise)].concat();
-            values.sort();
-            values.dedup();
-            if values.len() <= MAX_VALUES {
-                let same = [then, otherwise]
-                    .iter()
-                    .filter_map(|branch| self.values.get(branch))
-                    .find(|known| known.len() == values.len());
-                self.values.insert(result, same.cloned().unwrap_or_else(|| values.into()));
-            }
+        })
+    }
+
+    /// For a condition `x = v` or its negation: `x`, `v`, and whether it is affirmed.
+    fn test_of(&self, terms: &Terms, condition: TermId) -> Option<(TermId, TermId, bool)> {
+        let is_negated = terms.op(condition) == OpId::NOT;
+        let atom = if is_negated { terms.args(condition)[0] } else { condition };
+        let (OpId::EQ, &[a, b]) = (terms.op(atom), terms.args(atom)) else { return None };
+        let (a, b) = (self.rewritten[a.index()]?, self.rewritten[b.index()]?);
+        let (subject, value) = if terms.is_value(a) { (b, a) } else { (a, b) };
+        (terms.is_value(value) && self.values.contains_key(&subject)).then_some((subject, value, !is_negated))
+    }
+
+    /// Builds an `if`, and works out its values. `written` is its condition before rewriting.
+    fn choice(&mut self, terms: &mut Terms, written: TermId, [condition, then, otherwise]: [TermId; 3]) -> TermId {
+        let test = self.test_of(terms, written);
+        let (then, otherwise) =
+            (branch_under(terms, then, condition, true), branch_under(terms, otherwise, condition, false));
+        let result = terms.ite(condition, then, otherwise);
+        if result == then || result == otherwise || !self.is_choice(terms, then) || !self.is_choice(terms, otherwise) {
+            return result;
         }
-        Ok(result)
+        let switch = test.and_then(|(subject, value, affirmed)| {
+            let (hit, miss) = if affirmed { (then, otherwise) } else { (otherwise, then) };
+            let mut switch = match self.switches.get(&miss) {
+                _ if miss == subject => Switch { subject, own: Vec::new(), passing: self.values_of(&subject).to_vec() },
+                Some(inner) if inner.subject == subject => inner.clone(),
+                _ => return None,
+            };
+            switch.passing.retain(|&passing| passing != value);
+            switch.own = union(&switch.own, self.values_of(if hit == subject { &value } else { &hit }));
+            Some(switch)
+        });
+        let values = match &switch {
+            Some(switch) => union(&switch.own, &switch.passing),
+            None => union(self.values_of(&then), self.values_of(&otherwise)),
+        };
+        if values.len() <= MAX_VALUES {
+            self.values.insert(result, values);
+            self.switches.extend(switch.map(|switch| (result, switch)));
+        }
+        result
     }
 
     fn is_choice(&self, terms: &Terms, term: TermId) -> bool {
@@ -91,7 +127,16 @@ impl Choices {
             return Some(terms.make(op, &[left[0], if a == b { left[0] } else { right[0] }]));
         }
         let (few, many) = if left.len() < right.len() { (left, right) } else { (right, left) };
-        (op == OpId::EQ && few.iter().all(|value| many.binary_search(value).is_err())).then_some(TermId::FALSE)
+        if op != OpId::EQ {
+            let extremes = |values: &[TermId]| {
+                let by_number = |&&value: &&TermId| terms.as_number(value);
+                Some((*values.iter().min_by_key(by_number)?, *values.iter().max_by_key(by_number)?))
+            };
+            let ((least_left, most_left), (least_right, most_right)) = (extremes(left)?, extremes(right)?);
+            let (worst, best) = (terms.make(op, &[most_left, least_right]), terms.make(op, &[least_left, most_right]));
+            return (worst == best).then_some(worst);
+        }
+        (few.iter().all(|value| many.binary_search(value).is_err())).then_some(TermId::FALSE)
     }
 
     fn lift(&mut self, terms: &mut Terms, root: Comparison, budget: &Budget) -> Result<TermId, Unknown> {
@@ -127,4 +172,27 @@ fn choose(terms: &mut Terms, condition: TermId, then: TermId, otherwise: TermId)
     }
     let unguarded = terms.not(guard);
     terms.and(&[unguarded, other])
+}
+
+fn union(a: &[TermId], b: &[TermId]) -> Vec<TermId> {
+    let mut both = [a, b].concat();
+    both.sort();
+    both.dedup();
+    both
+}
+
+/// What is left of a branch that tests the same condition again.
+fn branch_under(terms: &Terms, branch: TermId, condition: TermId, holds: bool) -> TermId {
+    let (OpId::ITE, &[inner, then, otherwise]) = (terms.op(branch), terms.args(branch)) else { return branch };
+    let negates = |a: TermId, b: TermId| terms.op(a) == OpId::NOT && terms.args(a)[0] == b;
+    match (inner == condition, negates(inner, condition) || negates(condition, inner)) {
+        (false, false) => branch,
+        (same, _) => {
+            if same == holds {
+                then
+            } else {
+                otherwise
+            }
+        }
+    }
 }

@@ -1,7 +1,7 @@
 //! From a conflict to the clause that is learnt from it.
 
 use super::clauses::{ClauseRef, PERMANENT};
-use super::{Lit, Reason, Sat, Var};
+use super::{Late, Lit, Reason, Sat, Var};
 
 /// Gives the reasons of literals that were implied lazily.
 pub trait Explain {
@@ -54,6 +54,8 @@ impl Scratch {
 pub struct Learnt {
     pub lits: Vec<Lit>,
     pub back_to: usize,
+    /// The level of the conflict.
+    pub level: usize,
     glue: usize,
 }
 
@@ -95,16 +97,16 @@ impl Sat {
         }
         let back_to = lits.get(1).map_or(0, |&lit| self.level_of(lit));
         let glue = self.analysis.stamp_levels(&lits, &self.origins);
-        Some(Learnt { lits, back_to, glue })
+        Some(Learnt { lits, back_to, level, glue })
     }
 
-    /// Adds the clause and implies its first literal, after the backjump to its level.
+    /// Adds the clause after a backjump below the level of the conflict. Propagation then implies its first literal.
     pub fn learn(&mut self, learnt: &Learnt) {
         let reason =
             if learnt.lits.len() == 1 { Reason::None } else { Reason::Clause(self.attach(&learnt.lits, learnt.glue)) };
-        self.assign(learnt.lits[0], reason);
+        self.undone_late.push(Late { lit: learnt.lits[0], reason, holds_from: learnt.back_to });
         self.order.decay();
-        self.restarts.on_conflict(learnt.glue);
+        self.restarts.on_conflict();
         self.cleaning.on_learnt();
     }
 

@@ -16,7 +16,7 @@ impl Default for Restarts {
 }
 
 impl Restarts {
-    pub fn on_conflict(&mut self, _glue: usize) {
+    pub fn on_conflict(&mut self) {
         self.conflicts += 1;
     }
 
