@@ -69,6 +69,9 @@ impl Run<'_> {
             }
             _ => {}
         }
+        if let Some(rule) = &self.config.why_not {
+            report.details.extend(self.found.why_not.iter().map(|finding| format!("why not {rule}: {finding}")));
+        }
         report.proof =
             self.found.refutation.as_ref().map(|found| super::proof::text(name, self.formulas, found, module, budget));
         if options.trace {

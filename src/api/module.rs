@@ -35,6 +35,7 @@ pub struct Module {
     pub(super) combination: Option<Arc<Combination>>,
     pub(super) registry: Registry,
     limits: Limits,
+    why_not: Option<Arc<str>>,
 }
 
 impl fmt::Debug for Module {
@@ -91,18 +92,29 @@ impl Module {
 
     /// Leaves out the rules of this name, from the theories and from the combination method as it now is.
     pub fn leave_out(&mut self, rule: &str) -> Result<(), Error> {
+        self.require_rule(rule)?;
         let mut combination = Combination::clone(self.combination());
-        let before = combination.rules.len();
         combination.rules.retain(|it| &*it.name != rule);
-        if combination.rules.len() == before && !self.loader.knows_rule(rule) {
-            let theories = &self.loader.module.theories;
-            let names = theories.rule_ids().map(|id| &*theories.rule(id).name);
-            let names = names.chain(combination.rules.iter().map(|it| &*it.name));
-            Err(Diagnostic::new(format!("there is no rule `{rule}` to leave out")).suggesting(rule, names))?;
-        }
         self.loader.module.theories.leave_out(rule);
         self.combination = Some(Arc::new(combination));
         Ok(())
+    }
+
+    /// Makes the report of each `check` and `prove` say why the rule of this name did not fire.
+    pub fn ask_why_not(&mut self, rule: &str) -> Result<(), Error> {
+        self.require_rule(rule)?;
+        self.why_not = Some(rule.into());
+        Ok(())
+    }
+
+    fn require_rule(&self, rule: &str) -> Result<(), Diagnostic> {
+        let of_method = self.combination().rules.iter().map(|it| &*it.name);
+        if of_method.clone().any(|name| name == rule) || self.loader.knows_rule(rule) {
+            return Ok(());
+        }
+        let theories = &self.loader.module.theories;
+        let names = theories.rule_ids().map(|id| &*theories.rule(id).name).chain(of_method);
+        Err(Diagnostic::new(format!("there is no rule `{rule}`")).suggesting(rule, names))
     }
 
     /// Lets an SMT-LIB process decide a loaded or standard theory, or all its instances.
@@ -150,6 +162,13 @@ impl Module {
 
     pub(super) fn config(&self) -> Config {
         let oracles = Arc::new(self.registry.clone());
-        Config { combination: self.combination().clone(), oracles, trace: false, timing: false, proof: false }
+        Config {
+            combination: self.combination().clone(),
+            oracles,
+            trace: false,
+            timing: false,
+            proof: false,
+            why_not: self.why_not.clone(),
+        }
     }
 }

@@ -52,7 +52,7 @@ pub fn conjuncts(terms: &mut Terms, formulas: &[TermId]) -> Vec<TermId> {
 
 /// A core of formulas that are known to be contradictory.
 pub fn find(module: &mut Module, config: &Config, formulas: Vec<TermId>, budget: &Budget) -> Core<TermId> {
-    let config = Config { trace: false, timing: false, proof: false, ..config.clone() };
+    let config = Config { trace: false, timing: false, proof: false, why_not: None, ..config.clone() };
     let mut search = CoreSearch { module, config, formulas, rules: Vec::new(), budget };
     let start = Instant::now();
     search.refute(search.formulas.clone(), budget);

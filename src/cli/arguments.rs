@@ -97,6 +97,9 @@ pub struct Setup {
     /// Leave out the rule of this name
     #[arg(long, value_name = "RULE", help_heading = "Method", value_delimiter = ',')]
     pub without: Vec<String>,
+    /// Say which trigger of this rule found no match, or which condition failed, on which terms
+    #[arg(long, value_name = "RULE", help_heading = "More about an answer")]
+    pub why_not: Option<String>,
     /// Load and use the theories of this file first
     #[arg(long, value_name = "FILE", help_heading = "Method", value_hint = ValueHint::FilePath)]
     pub theory: Vec<PathBuf>,

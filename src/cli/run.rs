@@ -94,7 +94,7 @@ impl Runner<'_> {
         };
         let Options { model, core, trace, stats, dot, proof, .. } = self.options;
         let script = Script::new(&module, responses).with_remarks(remarks).with_options(&self.options);
-        let is_observed = json || model || core || trace || stats || dot || proof;
+        let is_observed = json || model || core || trace || stats || dot || proof || self.setup.why_not.is_some();
         let summary = run(if is_observed { script.with_observer(&mut observer) } else { script })?;
         if summary.errors > 0 {
             self.output.note(Status::BadInput);

@@ -20,6 +20,7 @@ impl Setup {
         self.theory.iter().try_for_each(|path| module.load_theories(&read(path)?))?;
         inputs.iter().try_for_each(|input| module.load(input))?;
         self.combine.iter().try_for_each(|method| module.set_combination(method))?;
+        self.why_not.iter().try_for_each(|rule| module.ask_why_not(rule))?;
         self.without.iter().try_for_each(|rule| module.leave_out(rule))?;
         self.oracle.iter().try_for_each(|(theory, solver)| module.set_solver(theory, solver.clone()))?;
         module.set_limits(self.limits(module.limits()));

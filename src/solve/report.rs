@@ -77,6 +77,8 @@ pub struct Report {
     pub trace: Vec<Event>,
     /// The classes of the e-graph when search ended.
     pub classes: Vec<Vec<TermId>>,
+    /// What became of the rule that the configuration asks about.
+    pub why_not: Vec<String>,
     /// For `Unsat`, if the configuration asks for a proof.
     pub refutation: Option<super::Refutation>,
 }

@@ -6,7 +6,7 @@ use super::canonical::Canonizer;
 use super::solver::Solver;
 use super::{Outcome, Report, Stats};
 use crate::kernel::{Budget, OracleSource, Unknown};
-use crate::term::TermId;
+use crate::term::{Name, TermId};
 use crate::theory::{Combination, Module};
 
 /// How a session decides.
@@ -18,6 +18,8 @@ pub struct Config {
     /// Whether to time each rule and oracle.
     pub timing: bool,
     pub proof: bool,
+    /// The name of a rule whose silence is to be explained.
+    pub why_not: Option<Name>,
 }
 
 /// A solver is started afresh when popped scopes have left it this many times its first size, plus `SLACK`.
@@ -138,6 +140,7 @@ impl Session {
                     trace: Vec::new(),
                     classes: Vec::new(),
                     refutation: None,
+                    why_not: Vec::new(),
                 };
             }
         };
@@ -145,13 +148,14 @@ impl Session {
         solver.budget = budget.clone();
         std::mem::swap(&mut solver.terms, &mut module.terms);
         let mut outcome = solver.solve(&self.assertions[kept.asserted..lasting], &assumed);
+        let why_not = self.config.why_not.as_ref().map(|rule| solver.why_not(rule, &module.theories, &outcome));
         std::mem::swap(&mut solver.terms, &mut module.terms);
         if let Outcome::Unsat(core) = &mut outcome
             && !assumptions.contains(&passing)
         {
             core.retain(|&formula| formula != passing);
         }
-        let report = solver.report(outcome);
+        let report = Report { why_not: why_not.unwrap_or_default(), ..solver.report(outcome) };
         if !solver.spent && !matches!(report.outcome, Outcome::Unknown(_)) {
             kept.asserted = lasting;
             kept.stale |= !assumptions.is_empty();

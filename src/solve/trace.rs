@@ -160,6 +160,6 @@ impl Solver {
         let roots = graph.ids().take_while(|_| self.config.trace).filter(|&node| graph.root(node) == node);
         let classes = roots.map(|root| graph.class_members(root).map(|node| graph.term(node)).collect()).collect();
         let refutation = self.log.take().filter(|_| matches!(outcome, Outcome::Unsat(_))).map(|log| log.refutation);
-        Report { outcome, stats, trace: std::mem::take(&mut self.trace), classes, refutation }
+        Report { outcome, stats, trace: std::mem::take(&mut self.trace), classes, refutation, why_not: Vec::new() }
     }
 }

@@ -1,6 +1,7 @@
 //! Why a rule did not fire: which trigger found no match, or which condition failed on which terms.
 
 use super::Outcome;
+use super::axiom::{Premise, triggers_of};
 use super::instances::bindings_of;
 use super::solver::Solver;
 use crate::kernel::{Budget, Pattern, Unknown};
@@ -50,8 +51,7 @@ impl Solver {
     }
 
     fn obstacles(&mut self, number: usize, rule: &Rule, outcome: &Outcome) -> Vec<String> {
-        let (triggers, names) =
-            (super::axiom::triggers_of(rule, &mut self.terms), self.instances.axioms[number].variables.clone());
+        let (triggers, names) = (triggers_of(rule, &mut self.terms), self.instances.axioms[number].variables.clone());
         for trigger in &triggers {
             match *trigger {
                 Trigger::Pair(..) => {
@@ -81,7 +81,7 @@ impl Solver {
             format!("{} := {}", axiom.variables[variable], show(&self.terms, bindings[variable]).brief())
         });
         let place = bound.collect::<Vec<String>>().join(", ");
-        if axiom.premises.iter().any(|premise| !matches!(premise, super::axiom::Premise::Formula(..))) {
+        if axiom.premises.iter().any(|premise| !matches!(premise, Premise::Formula(..))) {
             return format!("with {place}: its question to an oracle got no answer that a model violated");
         }
         let (conditions, conclusion) = self.instance_formulas(number, bindings);
