@@ -74,7 +74,7 @@ pub struct Simplified {
 }
 
 /// One use of a rule: `from` equals `to`, since the conditions hold. For a formula that holds, `to` is `true`.
-/// It displays as `eqloom run` prints it.
+
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Step {
@@ -86,13 +86,6 @@ pub struct Step {
     pub to: Term,
     /// The formulas that it relied on.
     pub conditions: Vec<Term>,
-    text: String,
-}
-
-impl fmt::Display for Step {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.text)
-    }
 }
 
 /// # Simplification
@@ -138,7 +131,6 @@ impl Context {
             from: self.give(step.from),
             to: self.give(step.to),
             conditions: step.conditions.iter().map(|&condition| self.give(condition)).collect(),
-            text: step_text(&mut self.loader.module.terms, step, false),
         }
     }
 }

@@ -1,14 +1,14 @@
 //! A rule, compiled for saturation: finding its matches, and making its instances.
 
 use egg::Id;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Step;
 use super::graph::{Cause, TermGraph, is_plain};
 use super::language::Ids;
 use super::prover::Prover;
-use super::snapshot::View;
-use crate::kernel::{Budget, Graph, Instruction, Matcher, Pattern, Program, Unknown};
+use super::snapshot::{Snapshot, View};
+use crate::kernel::{Budget, Graph, Head, Instruction, Matcher, Pattern, Program, Unknown};
 use crate::term::{Args, Builtin, Name, OpId, SortId, TermId, Terms};
 use crate::theory::{Body, Condition, Module, Rule, RuleId, Trigger};
 
@@ -52,7 +52,7 @@ pub struct Axiom {
     evaluates: bool,
 }
 
-/// The matches of one rule in one round: the nodes of its variables, one match after another.
+/// The matches of one rule in one round: for each in turn, the classes of the variables and then of the whole trigger.
 #[derive(Default)]
 pub struct Matches {
     bindings: Vec<Id>,
@@ -60,9 +60,8 @@ pub struct Matches {
 }
 
 impl Matches {
-    pub fn iter(&self) -> impl Iterator<Item = &[Id]> {
-        let width = self.bindings.len() / self.count.max(1);
-        (0..self.count).map(move |number| &self.bindings[number * width..][..width])
+    pub fn iter(&self) -> impl Iterator<Item = (&Id, &[Id])> {
+        self.bindings.chunks((self.bindings.len() / self.count.max(1)).max(1)).filter_map(<[Id]>::split_last)
     }
 }
 
@@ -94,7 +93,7 @@ fn orders_of(terms: &mut Terms, trigger: TermId) -> Vec<TermId> {
         use Builtin::{Add, And, Or, Product, Scale};
         terms.args(term).len() == 2 && matches!(terms.builtin(term), Some(Add | Scale | Product | And | Or))
     };
-    let mut orders: rustc_hash::FxHashMap<TermId, Vec<TermId>> = rustc_hash::FxHashMap::default();
+    let mut orders: FxHashMap<TermId, Vec<TermId>> = FxHashMap::default();
     for term in terms.subterms(&[trigger]) {
         let mut tuples = vec![Args::new()];
         for arg in terms.args(term) {
@@ -203,19 +202,28 @@ impl Axiom {
                 }
                 _ => false,
             };
-            matcher.search(view, pattern, None, budget, |classes| {
+            let mut keep = |classes: &[Id]| {
                 if is_known(classes) || !classes.iter().all(|&class| view.snapshot.is_awake(class)) {
                     return Ok(());
                 }
                 // With no trigger there are no registers, and the variables that are left stand for anything.
                 found.bindings.extend((0..self.variables).map(|at| classes.get(at).copied().unwrap_or_default()));
+                found.bindings.push(whole.map_or(Id::default(), |whole| classes[whole]));
                 found.count += 1;
                 if found.count < limit {
                     Ok(())
                 } else {
                     Err(Unknown::Limit(format!("a rule had {limit} matches at once")))
                 }
-            })?;
+            };
+            // From the top down: a join from the bottom up would pair all the nodes that share an argument.
+            if let Some(Head::App { op, .. }) = pattern.relations().last().map(|relation| relation.head) {
+                for &row in view.snapshot.with_op(op) {
+                    matcher.search(view, pattern, Some((pattern.relations().len() - 1, row)), budget, &mut keep)?;
+                }
+            } else {
+                matcher.search(view, pattern, None, budget, keep)?;
+            }
         }
         Ok(())
     }
@@ -244,35 +252,55 @@ impl Axiom {
         })
     }
 
-    /// Adds the instance, whose conditions hold, and says whether it was news.
-    pub fn conclude(&self, graph: &mut TermGraph, module: &mut Module, prover: &mut Prover, bindings: &[Id]) -> bool {
+    /// Adds the instance, whose conditions hold, and says whether it was news. The trigger matched
+    /// the class `whole` of the snapshot.
+    pub fn conclude(
+        &self,
+        graph: &mut TermGraph,
+        module: &mut Module,
+        prover: &mut Prover,
+        bindings: &[Id],
+        (snapshot, whole): (&Snapshot, Id),
+    ) -> bool {
+        let (left, right) = match &self.conclusion {
+            Conclusion::Equation { left, right } => (left, graph.instantiate(&mut module.terms, right, bindings)),
+            Conclusion::Formula(formula) => return self.assert(graph, module, prover, formula, bindings),
+        };
+        if graph.find(right) == graph.find(whole) {
+            return false;
+        }
+        // The arguments of a sum may have matched in the other order, and the oracles then join the two.
+        let matched = snapshot.witness(graph, left, bindings);
+        let left = matched.unwrap_or_else(|| graph.instantiate(&mut module.terms, left, bindings));
+        graph.merge(left, right, Cause::Equation(self.id, Ids::from_slice(bindings)))
+    }
+
+    fn assert(
+        &self,
+        graph: &mut TermGraph,
+        module: &mut Module,
+        prover: &mut Prover,
+        formula: &Program,
+        bindings: &[Id],
+    ) -> bool {
         let terms = &mut module.terms;
-        match &self.conclusion {
-            Conclusion::Equation { left, right } => {
-                let (left, right) =
-                    (graph.instantiate(terms, left, bindings), graph.instantiate(terms, right, bindings));
-                graph.merge(left, right, Cause::Equation(self.id, Ids::from_slice(bindings)))
-            }
-            Conclusion::Formula(formula) => {
-                let values: Args = bindings.iter().map(|&id| graph.term(terms, id)).collect();
-                let formula = formula.instantiate(terms, &values);
-                let (relied, mut news) = (std::mem::take(&mut graph.relied), false);
-                for equality in equalities_of(terms, formula) {
-                    graph.relied.clone_from(&relied);
-                    // A constraint's terms would trigger its rule again, and so on without end.
-                    graph.adding_dormant = is_constraint(terms, equality);
-                    let (left, right) = prover.add_fact(graph, terms, equality);
-                    graph.adding_dormant = false;
-                    if graph.find(left) != graph.find(right) {
-                        let mut step = Step::instance(terms, module.theories.rule(self.id), &values);
-                        (step.from, step.to) = equality;
-                        step.conditions.retain(|_| !self.premises.is_empty());
-                        news |= graph.merge(left, right, step.into());
-                    }
-                }
-                news
+        let values: Args = bindings.iter().map(|&id| graph.term(terms, id)).collect();
+        let formula = formula.instantiate(terms, &values);
+        let (relied, mut news) = (std::mem::take(&mut graph.relied), false);
+        for equality in equalities_of(terms, formula) {
+            graph.relied.clone_from(&relied);
+            // A constraint's terms would trigger its rule again, and so on without end.
+            graph.adding_dormant = is_constraint(terms, equality);
+            let (left, right) = prover.add_fact(graph, terms, equality);
+            graph.adding_dormant = false;
+            if graph.find(left) != graph.find(right) {
+                let mut step = Step::instance(terms, module.theories.rule(self.id), &values);
+                (step.from, step.to) = equality;
+                step.conditions.retain(|_| !self.premises.is_empty());
+                news |= graph.merge(left, right, step.into());
             }
         }
+        news
     }
 }
 

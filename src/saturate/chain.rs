@@ -3,7 +3,7 @@
 use egg::Id;
 
 use super::graph::{Cause, Link, TermGraph};
-use crate::kernel::Program;
+
 use crate::term::{Name, TermId, Terms};
 use crate::theory::{Body, Condition, Module, Rule};
 
@@ -27,12 +27,9 @@ impl Step {
 
     /// The instance of a rule with `values[i]` for variable `i`.
     pub(super) fn instance(terms: &mut Terms, rule: &Rule, values: &[TermId]) -> Step {
-        let occurring = terms.subterms(&rule.terms());
-        let occurs = |variable: usize| occurring.iter().any(|&term| terms.as_variable(term) == Some(variable));
         let bindings =
-            (0..values.len()).filter(|&at| occurs(at)).map(|at| (rule.variables[at].name.clone(), values[at]));
-        let bindings = bindings.collect();
-        let mut instantiate = |term| Program::new(terms, term).instantiate(terms, values);
+            rule.variables.iter().map(|variable| variable.name.clone()).zip(values.iter().copied()).collect();
+        let mut instantiate = |term| terms.substitute(term, values);
         let (from, to) = match rule.body {
             Body::Axiom(formula) => (instantiate(formula), TermId::TRUE),
             Body::Equation { left, right, .. } | Body::Step { left, right } => (instantiate(left), instantiate(right)),
@@ -87,7 +84,7 @@ pub fn explain(graph: &mut TermGraph, module: &mut Module, links: &[Link]) -> Ve
                 tasks.extend(graph.links[merge.premises.clone()].iter().rev().copied().map(Task::Join));
                 if matches!(merge.cause, Cause::Congruence) {
                     let (a, b) = if backwards { (merge.ends.1, merge.ends.0) } else { merge.ends };
-                    let args = graph.node(a).args.iter().zip(&graph.node(b).args);
+                    let args = graph.node(a).args().iter().zip(graph.node(b).args());
                     tasks.extend(args.rev().map(|(&a, &b)| Task::Join((a, b))));
                 }
             }

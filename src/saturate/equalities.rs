@@ -11,9 +11,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::Step;
 use super::extraction::Extraction;
 use super::graph::TermGraph;
-use super::linear::{Sums, is_linear};
 use super::modulo;
 use super::prover::{Facts, Prover, Solver, conclude};
+use super::sums::{Sums, is_linear};
 use super::valuation::Valuation;
 use crate::kernel::{
     Assumption, Atoms, Binding, Budget, Conflict, Firing, Host, Lit, Oracle, Outbox, Party, Probe, Shared, Unknown,

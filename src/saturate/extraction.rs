@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::graph::{Link, TermGraph};
 use super::language::Symbol;
 use super::snapshot::{Row, Snapshot};
-use crate::term::{Args, Builtin, OpId, SortId, TermId, Terms};
+use crate::term::{Args, Builtin, OpId, TermId, Terms};
 
 /// The cost of an application from the costs of its arguments. The term is given for a constant or value.
 pub type Cost<'a> = dyn Fn(&Terms, OpId, Option<TermId>, &[u64]) -> u64 + 'a;
@@ -47,18 +47,21 @@ pub struct Extraction<'a> {
     choices: Vec<Option<Choice>>,
     /// The classes, by rank.
     order: Vec<Id>,
+    /// These two are by rank.
     terms: OnceCell<Vec<TermId>>,
+    lowest_terms: OnceCell<Vec<TermId>>,
 }
 
 impl<'a> Extraction<'a> {
     /// Of equally cheap nodes it takes a value, and otherwise the oldest, so the input stays unless it is beaten.
     pub fn new(snapshot: &'a Snapshot, graph: &TermGraph, terms: &Terms, cost: &Cost<'_>) -> Extraction<'a> {
         let choices = vec![None; snapshot.id_bound()];
-        let mut this = Extraction { snapshot, choices, order: Vec::new(), terms: OnceCell::new() };
+        let mut this =
+            Extraction { snapshot, choices, order: Vec::new(), terms: OnceCell::new(), lowest_terms: OnceCell::new() };
         let offer = |this: &Extraction<'_>, row: Row| {
             let args: smallvec::SmallVec<[u64; 4]> =
                 snapshot.args(row).iter().map(|&arg| this.choice(arg).cost).collect();
-            let symbol = graph.node(snapshot.entry(row).id).symbol;
+            let symbol = graph.node(snapshot.entry(row).id).symbol();
             let cost = match symbol {
                 Symbol::Value(leaf) | Symbol::Constant(leaf) => cost(terms, terms.op(leaf), Some(leaf), &[]),
                 Symbol::Op(op) => cost(terms, op, None, &args),
@@ -104,29 +107,38 @@ impl<'a> Extraction<'a> {
         self.terms.get_or_init(|| self.all_terms(graph, terms))[self.choice(class).rank]
     }
 
-    /// A node that shows the class to be of this sort: its cheapest, or else another member.
-    pub fn member_of_sort(&self, graph: &mut TermGraph, terms: &mut Terms, class: Id, sort: SortId) -> Option<Id> {
-        let cheapest = self.choice(class).row;
-        std::iter::once(&cheapest).chain(self.snapshot.members(class)).find_map(|&row| {
-            let node = self.snapshot.entry(row).id;
-            let mut forms = vec![graph.term(terms, node)];
-            if let Some(op) = self.snapshot.entry(row).op {
-                let args: Args = self.snapshot.args(row).iter().map(|&arg| self.term(graph, terms, arg)).collect();
-                forms.push(terms.make(op, &args));
+    /// A term of the class whose sort is as low as any's.
+    pub fn lowest_term(&self, graph: &TermGraph, terms: &mut Terms, class: Id) -> TermId {
+        self.lowest_terms.get_or_init(|| self.all_lowest_terms(graph, terms))[self.choice(class).rank]
+    }
+
+    /// The node, with `made[r]` for an argument whose class has the rank `r`.
+    fn make(&self, graph: &TermGraph, terms: &mut Terms, row: Row, made: &[TermId]) -> TermId {
+        let args: Args = self.snapshot.args(row).iter().map(|&arg| made[self.choice(arg).rank]).collect();
+        match graph.node(self.snapshot.entry(row).id).symbol() {
+            Symbol::Value(leaf) | Symbol::Constant(leaf) => leaf,
+            Symbol::Op(op) => terms.make(op, &args),
+        }
+    }
+
+    fn all_lowest_terms(&self, graph: &TermGraph, terms: &mut Terms) -> Vec<TermId> {
+        let mut made = self.all_terms(graph, terms);
+        let mut waiting: Vec<Row> = self.snapshot.rows().collect();
+        while let Some(row) = waiting.pop() {
+            let (term, class) = (self.make(graph, terms, row, &made), self.snapshot.entry(row).class);
+            let known = &mut made[self.choice(class).rank];
+            if terms.signature.supersorts(terms.sort(term)).contains(&terms.sort(*known)) {
+                *known = term;
+                waiting.extend(self.snapshot.parents(class));
             }
-            forms.iter().any(|&form| terms.signature.is_subsort(terms.sort(form), sort)).then_some(node)
-        })
+        }
+        made
     }
 
     fn all_terms(&self, graph: &TermGraph, terms: &mut Terms) -> Vec<TermId> {
         let mut made: Vec<TermId> = Vec::with_capacity(self.order.len());
         for &class in &self.order {
-            let args = self.snapshot.args(self.choice(class).row);
-            let args: Args = args.iter().map(|&arg| made[self.choice(arg).rank]).collect();
-            made.push(match graph.node(self.node(class)).symbol {
-                Symbol::Value(leaf) | Symbol::Constant(leaf) => leaf,
-                Symbol::Op(op) => terms.make(op, &args),
-            });
+            made.push(self.make(graph, terms, self.choice(class).row, &made));
         }
         made
     }
@@ -139,7 +151,7 @@ impl<'a> Extraction<'a> {
             let cheapest = self.node(self.snapshot.class_of(node));
             links.push((node, cheapest));
             if seen.insert(cheapest) {
-                stack.extend(graph.node(cheapest).args.iter().rev());
+                stack.extend(graph.node(cheapest).args().iter().rev());
             }
         }
         links

@@ -108,9 +108,9 @@ impl TermGraph {
         self.egraph[id].data
     }
 
-    /// The class of a constant or value.
+    /// The node of a constant or value.
     pub fn leaf(&self, leaf: TermId) -> Option<Id> {
-        self.node_of.get(&leaf).map(|&id| self.find(id))
+        self.node_of.get(&leaf).copied()
     }
 
     /// The class of a term, if the graph has it.
@@ -119,7 +119,7 @@ impl TermGraph {
         let known = |found: &FxHashMap<TermId, Id>, term| found.get(&term).or_else(|| self.node_of.get(&term)).copied();
         for term in terms.subterms_except(&[root], |term| self.node_of.contains_key(&term)) {
             let args = terms.args(term).iter().map(|&arg| known(&found, arg)).collect::<Option<Ids>>()?;
-            found.insert(term, self.egraph.lookup(Node { symbol: Symbol::Op(terms.op(term)), args })?);
+            found.insert(term, self.egraph.lookup(Node::new(Symbol::Op(terms.op(term)), &args))?);
         }
         known(&found, root).map(|id| self.find(id))
     }
@@ -134,10 +134,10 @@ impl TermGraph {
         loop {
             let id = stack[stack.len() - 1];
             let known = |id: Id| self.nodes[usize::from(id)].term;
-            let Node { symbol, args } = self.node(id);
+            let (symbol, args) = (self.node(id).symbol(), self.node(id).args());
             let made = known(id).or_else(|| {
                 let args: Args = args.iter().map(|&arg| known(arg)).collect::<Option<Args>>()?;
-                Some(match *symbol {
+                Some(match symbol {
                     Symbol::Value(leaf) | Symbol::Constant(leaf) => leaf,
                     Symbol::Op(op) if terms.signature.op(op).axioms.is_empty() => terms.app(op, &args),
                     Symbol::Op(op) => terms.make(op, &args),
@@ -209,7 +209,7 @@ impl TermGraph {
             self.nodes.push(NodeInfo { component, term: None, twin: id, dormant: self.adding_dormant });
             return id;
         }
-        let found = self.egraph.id_to_node(id).args.iter().copied();
+        let found = self.egraph.id_to_node(id).args().iter().copied();
         self.relied.extend(args.iter().copied().zip(found).filter(|(a, b)| a != b));
         self.touch(id)
     }
@@ -233,9 +233,10 @@ impl TermGraph {
         let results = program.run(|instruction, results: &[Id]| match instruction {
             Instruction::Variable(variable) => bindings[*variable],
             Instruction::Leaf(leaf) => self.add_term(terms, *leaf),
-            Instruction::Apply(op, args) => {
-                self.apply(terms, *op, &args.iter().map(|&arg| results[arg]).collect::<Ids>())
-            }
+            Instruction::Apply(op, args) => match args[..] {
+                [a, b] => self.apply(terms, *op, &[results[a], results[b]]),
+                _ => self.apply(terms, *op, &args.iter().map(|&arg| results[arg]).collect::<Ids>()),
+            },
         });
         results[results.len() - 1]
     }

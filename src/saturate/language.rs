@@ -1,6 +1,7 @@
 //! Terms as a language of egg, and what is noted as egg merges their classes.
 
 use std::cell::RefCell;
+use std::hash::{Hash, Hasher};
 
 use egg::{Analysis, DidMerge, EGraph, Id, Justification, Language};
 use smallvec::SmallVec;
@@ -18,46 +19,81 @@ pub enum Symbol {
     Op(OpId),
 }
 
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Node {
-    pub symbol: Symbol,
-    pub args: Ids,
-}
-
-impl Clone for Node {
-    // egg clones nodes all the time, and the derived clone would copy the arguments one by one.
-    #[inline]
-    fn clone(&self) -> Node {
-        Node::new(self.symbol, &self.args)
-    }
+/// egg hashes, compares and clones nodes all the time, so the common ones take two words and no allocation.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Node {
+    Leaf(Symbol),
+    Unary(OpId, Id),
+    Binary(OpId, [Id; 2]),
+    Wide(Box<(OpId, Vec<Id>)>),
 }
 
 impl Node {
     #[inline]
     pub fn new(symbol: Symbol, args: &[Id]) -> Node {
-        Node { symbol, args: Ids::from_slice(args) }
+        match (symbol, args) {
+            (Symbol::Op(op), &[only]) => Node::Unary(op, only),
+            (Symbol::Op(op), &[a, b]) => Node::Binary(op, [a, b]),
+            (Symbol::Op(op), _) => Node::Wide(Box::new((op, args.to_vec()))),
+            _ => Node::Leaf(symbol),
+        }
+    }
+
+    #[inline]
+    pub fn symbol(&self) -> Symbol {
+        match self {
+            Node::Leaf(symbol) => *symbol,
+            Node::Unary(op, _) | Node::Binary(op, _) => Symbol::Op(*op),
+            Node::Wide(wide) => Symbol::Op(wide.0),
+        }
+    }
+
+    #[inline]
+    pub fn args(&self) -> &[Id] {
+        match self {
+            Node::Leaf(_) => &[],
+            Node::Unary(_, only) => std::slice::from_ref(only),
+            Node::Binary(_, both) => both,
+            Node::Wide(wide) => &wide.1,
+        }
+    }
+}
+
+impl Hash for Node {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match self {
+            Node::Leaf(symbol) => symbol.hash(state),
+            Node::Unary(op, only) => (op, only).hash(state),
+            Node::Binary(op, [a, b]) => (op, a, b).hash(state),
+            Node::Wide(wide) => wide.hash(state),
+        }
     }
 }
 
 impl Language for Node {
-    type Discriminant = Symbol;
+    /// Only egg's own matcher would use an index by it.
+    type Discriminant = ();
 
-    fn discriminant(&self) -> Symbol {
-        self.symbol
-    }
+    fn discriminant(&self) {}
 
     fn matches(&self, other: &Node) -> bool {
-        self.symbol == other.symbol && self.args.len() == other.args.len()
+        self.symbol() == other.symbol() && self.args().len() == other.args().len()
     }
 
     #[inline]
     fn children(&self) -> &[Id] {
-        &self.args
+        self.args()
     }
 
     #[inline]
     fn children_mut(&mut self) -> &mut [Id] {
-        &mut self.args
+        match self {
+            Node::Leaf(_) => &mut [],
+            Node::Unary(_, only) => std::slice::from_mut(only),
+            Node::Binary(_, both) => both,
+            Node::Wide(wide) => &mut wide.1,
+        }
     }
 }
 
@@ -74,7 +110,7 @@ impl Analysis<Node> for Observer {
     type Data = Option<Id>;
 
     fn make(_: &mut EGraph<Node, Observer>, node: &Node, id: Id) -> Option<Id> {
-        matches!(node.symbol, Symbol::Value(_)).then_some(id)
+        matches!(node.symbol(), Symbol::Value(_)).then_some(id)
     }
 
     fn pre_union(egraph: &EGraph<Node, Observer>, a: Id, b: Id, why: &Option<Justification>) {

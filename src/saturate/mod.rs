@@ -6,11 +6,11 @@ mod equalities;
 mod extraction;
 mod graph;
 mod language;
-mod linear;
 mod modulo;
 mod prover;
 mod saturation;
 mod snapshot;
+mod sums;
 mod valuation;
 
 pub use chain::Step;

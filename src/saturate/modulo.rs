@@ -31,10 +31,10 @@ pub struct Subject {
 impl Subject {
     /// Notes the equalities that make the term equal to the node.
     fn rely(&self, graph: &mut TermGraph, extraction: &Extraction<'_>) {
-        let mut below = graph.node(self.node).args.clone();
+        let mut below = graph.node(self.node).args().to_vec();
         if let Some((arg, member)) = self.detour {
             graph.relied.push((arg, member));
-            below.extend_from_slice(&graph.node(member).args);
+            below.extend_from_slice(graph.node(member).args());
         }
         graph.relied.extend(extraction.links(graph, &below));
     }
@@ -72,7 +72,7 @@ pub fn subjects(graph: &TermGraph, terms: &mut Terms, extraction: &Extraction<'_
                 {
                     let (mut args, inner) = (args.clone(), cheapest_args(terms, other));
                     args[position] = terms.make(other_op, &inner);
-                    let detour = Some((graph.node(node).args[position], entry.id));
+                    let detour = Some((graph.node(node).args()[position], entry.id));
                     subjects.push(Subject { term: terms.make(op, &args), node, detour });
                 }
             }
@@ -100,7 +100,13 @@ impl Site<'_> {
         }
         axiom.admits(graph, terms, prover, &mut bindings).then_some(())?;
         let Body::Equation { left, .. } = rule.body else {
-            return Some(axiom.conclude(graph, module, prover, &bindings));
+            return Some(axiom.conclude(
+                graph,
+                module,
+                prover,
+                &bindings,
+                (self.extraction.snapshot, self.subject.node),
+            ));
         };
         let values: Args = bindings.iter().map(|&id| graph.term(terms, id)).collect();
         let mut step = Step::instance(terms, rule, &values);

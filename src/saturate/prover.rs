@@ -138,8 +138,8 @@ impl Prover {
         let mut seen: Vec<Id> =
             self.asserted.iter().copied().chain(self.open_guards.iter().map(|guard| guard.0)).collect();
         for id in graph.ids() {
-            if matches!(graph.node(id).symbol, Symbol::Op(op) if is_interpreted(module, op)) {
-                seen.extend(graph.node(id).args.iter().chain([&id]));
+            if matches!(graph.node(id).symbol(), Symbol::Op(op) if is_interpreted(module, op)) {
+                seen.extend(graph.node(id).args().iter().chain([&id]));
             }
         }
         seen.sort_unstable();

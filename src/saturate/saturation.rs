@@ -16,7 +16,7 @@ use crate::kernel::{Budget, Play, Unknown, axioms_of};
 use crate::rewrite;
 use crate::solve::{Config, RuleStats};
 use crate::term::{Args, TermId};
-use crate::theory::Module;
+use crate::theory::{Body, Module, Rule};
 
 /// How many matches of one rule a round may hold, for each node that may be added.
 const MATCHES_PER_NODE: usize = 20;
@@ -104,6 +104,10 @@ impl<'a> Saturation<'a> {
         let mut play = Play::new(theories, terms);
         play.extend(&terms.subterms(&[&[self.problem.term], self.problem.assumptions].concat()), theories, terms);
         let rules = play.theories().into_iter().flat_map(|theory| axioms_of(theories, theory));
+        // The solver has the lemmas of an oracle's theory at hand, and takes only those that it needs.
+        let is_lemma =
+            |rule: &Rule| matches!(rule.body, Body::Axiom(_)) && theories.theory(rule.theory).oracle.is_some();
+        let rules = rules.filter(|&id| !is_lemma(theories.rule(id)));
         let axioms: Vec<Axiom> = rules.filter_map(|id| Axiom::new(terms, id, theories.rule(id))).collect();
         let stats = |axiom: &Axiom| RuleStats { name: theories.rule(axiom.id).name.clone(), ..RuleStats::default() };
         self.stats = axioms.iter().map(stats).collect();
@@ -195,9 +199,9 @@ impl<'a> Saturation<'a> {
         for (number, (axiom, matches)) in axioms.iter().zip(&found).enumerate() {
             match (axiom.modulo, &extraction) {
                 (Some(trigger), Some(extraction)) => self.fire_modulo(number, axiom, trigger, extraction)?,
-                _ => matches
-                    .iter()
-                    .try_for_each(|classes| self.fire_once(number, axiom, classes, extraction.as_ref()))?,
+                _ => matches.iter().try_for_each(|(&whole, classes)| {
+                    self.fire_once(number, axiom, classes, (&snapshot, whole), extraction.as_ref())
+                })?,
             }
         }
         cut
@@ -208,6 +212,7 @@ impl<'a> Saturation<'a> {
         number: usize,
         axiom: &Axiom,
         classes: &[Id],
+        matched: (&Snapshot, Id),
         extraction: Option<&Extraction<'_>>,
     ) -> Result<(), Unknown> {
         if self.graph.clash().is_some() {
@@ -220,14 +225,15 @@ impl<'a> Saturation<'a> {
         if let Some(extraction) = extraction {
             bindings.iter_mut().for_each(|id| *id = extraction.node(extraction.snapshot.class_of(*id)));
             for &(variable, sort) in &axiom.sorted {
-                let Some(member) = extraction.member_of_sort(graph, terms, classes[variable], sort) else {
+                let lowest = extraction.lowest_term(graph, terms, classes[variable]);
+                if !terms.signature.is_subsort(terms.sort(lowest), sort) {
                     return Ok(());
-                };
-                bindings[variable] = member;
+                }
+                bindings[variable] = graph.add_term(terms, lowest);
             }
         }
         let news = axiom.admits(graph, terms, &mut self.prover, &mut bindings)
-            && axiom.conclude(graph, self.module, &mut self.prover, &bindings);
+            && axiom.conclude(graph, self.module, &mut self.prover, &bindings, matched);
         self.count(number, news);
         Ok(())
     }
@@ -271,7 +277,7 @@ impl<'a> Saturation<'a> {
             identity.or(graph.value(class)).unwrap_or_else(|| extraction.node(class))
         };
         let args: Ids = extraction.snapshot.args(row).iter().map(cheapest).collect();
-        graph.relied = graph.node(entry.id).args.iter().copied().zip(args.iter().copied()).collect();
+        graph.relied = graph.node(entry.id).args().iter().copied().zip(args.iter().copied()).collect();
         graph.adding_dormant = graph.is_dormant(entry.id);
         let parts: Args = args.iter().map(|&arg| graph.term(terms, arg)).collect();
         let to = terms.make(op, &parts);

@@ -1,13 +1,16 @@
 //! egg's graph between two rounds, laid out in flat tables for the kernel's matcher.
 
 use std::cell::OnceCell;
+use std::hash::Hasher;
 use std::ops::Range;
 
 use egg::Id;
+use hashbrown::HashTable;
+use rustc_hash::FxHasher;
 
 use super::graph::TermGraph;
-use super::language::{Node, Symbol};
-use crate::kernel::Graph;
+use super::language::{Ids, Symbol};
+use crate::kernel::{Graph, Instruction, Program};
 use crate::term::{OpId, SortId, TermId};
 
 /// The position of a node in a snapshot.
@@ -59,6 +62,8 @@ pub struct Snapshot {
     /// By class, and then by operator.
     members: Groups,
     parents: OnceCell<Groups>,
+    /// The applications, by their operator and arguments. It is much smaller than egg's table, which keeps stale nodes.
+    table: OnceCell<HashTable<Row>>,
     /// By class, if any node is dormant.
     awake: Option<Vec<bool>>,
 }
@@ -69,15 +74,24 @@ impl Snapshot {
         let (mut entries, mut args) = (Vec::new(), Vec::new());
         for id in graph.ids().filter(|&id| !graph.is_redundant(id)) {
             let (node, start) = (graph.node(id), args.len() as u32);
-            args.extend(node.args.iter().map(|&arg| class_of[usize::from(arg)]));
-            let op = if let Symbol::Op(op) = node.symbol { Some(op) } else { None };
+            args.extend(node.args().iter().map(|&arg| class_of[usize::from(arg)]));
+            let op = if let Symbol::Op(op) = node.symbol() { Some(op) } else { None };
             entries.push(Entry { id, class: class_of[usize::from(id)], op, args: start..args.len() as u32 });
         }
         let op_keys = entries.iter().map(|entry| op_key(entry.op));
         let by_op = Groups::new(op_keys.clone().max().unwrap_or(0) + 1, op_keys.zip(0..));
         let by_class = by_op.rows.iter().map(|&row| (usize::from(entries[row as usize].class), row));
         let members = Groups::new(class_of.len(), by_class);
-        let mut snapshot = Snapshot { entries, args, class_of, by_op, members, parents: OnceCell::new(), awake: None };
+        let mut snapshot = Snapshot {
+            entries,
+            args,
+            class_of,
+            by_op,
+            members,
+            parents: OnceCell::new(),
+            table: OnceCell::new(),
+            awake: None,
+        };
         snapshot.awake = graph.ids().any(|id| graph.is_dormant(id)).then(|| snapshot.awake_classes(graph));
         snapshot
     }
@@ -85,7 +99,7 @@ impl Snapshot {
     /// Those with a node that is not dormant, and what lies below them. Every asserted formula is a
     /// member of `true`, so nothing is reached through a truth value.
     fn awake_classes(&self, graph: &TermGraph) -> Vec<bool> {
-        let truths = [TermId::TRUE, TermId::FALSE].map(|truth| graph.leaf(truth));
+        let truths = [TermId::TRUE, TermId::FALSE].map(|truth| graph.leaf(truth).map(|leaf| self.class_of(leaf)));
         let mut awake = vec![false; self.class_of.len()];
         let mut stack: Vec<Id> = Vec::new();
         for row in self.rows().filter(|&row| !graph.is_dormant(self.entry(row).id)) {
@@ -141,6 +155,39 @@ impl Snapshot {
             .get(class.into())
     }
 
+    /// The application to these classes.
+    #[inline]
+    fn lookup(&self, op: OpId, args: &[Id]) -> Option<&Entry> {
+        let is_it = |&row: &Row| self.entry(row).op == Some(op) && self.args(row).iter().eq(args);
+        self.table.get_or_init(|| self.make_table()).find(hash(Some(op), args), is_it).map(|&row| self.entry(row))
+    }
+
+    fn make_table(&self) -> HashTable<Row> {
+        let hash_row = |&row: &Row| hash(self.entry(row).op, self.args(row));
+        let mut table = HashTable::with_capacity(self.entries.len());
+        for row in self.rows().filter(|&row| self.entry(row).op.is_some()) {
+            table.insert_unique(hash_row(&row), row, hash_row);
+        }
+        table
+    }
+
+    /// The node that a pattern matched, noting in the graph the equalities that the match relies on.
+    pub fn witness(&self, graph: &mut TermGraph, pattern: &Program, bindings: &[Id]) -> Option<Id> {
+        let results = pattern.run(|instruction, results: &[Option<Id>]| match instruction {
+            Instruction::Variable(variable) => Some(bindings[*variable]),
+            Instruction::Leaf(leaf) => graph.leaf(*leaf),
+            Instruction::Apply(op, args) => {
+                let class = |&arg: &usize| self.class_of.get(usize::from(results[arg]?)).copied();
+                let node = self.lookup(*op, &args.iter().map(class).collect::<Option<Ids>>()?)?.id;
+                for (position, &arg) in args.iter().enumerate() {
+                    graph.relied.push((graph.node(node).args()[position], results[arg]?));
+                }
+                Some(node)
+            }
+        });
+        results[results.len() - 1]
+    }
+
     #[inline]
     pub fn is_awake(&self, class: Id) -> bool {
         self.awake.as_ref().is_none_or(|awake| awake[usize::from(class)])
@@ -154,6 +201,15 @@ impl Snapshot {
     }
 }
 
+#[inline]
+fn hash(op: Option<OpId>, args: &[Id]) -> u64 {
+    let mut hasher = FxHasher::default();
+    hasher.write_usize(op_key(op));
+    args.iter().for_each(|&arg| hasher.write_usize(arg.into()));
+    hasher.finish()
+}
+
+#[inline]
 fn op_key(op: Option<OpId>) -> usize {
     op.map_or(0, |op| op.index() + 1)
 }
@@ -193,12 +249,12 @@ impl Graph for View<'_> {
     }
 
     fn leaf(&self, term: TermId) -> Option<Id> {
-        self.graph.leaf(term)
+        self.graph.leaf(term).map(|leaf| self.snapshot.class_of(leaf))
     }
 
     #[inline]
     fn lookup(&self, op: OpId, args: &[Id]) -> Option<Id> {
-        let lookup = |args: &[Id]| self.graph.egraph.lookup(Node::new(Symbol::Op(op), args));
+        let lookup = |args: &[Id]| self.snapshot.lookup(op, args).map(|entry| entry.class);
         match (op, args) {
             (OpId::EQ, &[a, b]) => lookup(args).or_else(|| lookup(&[b, a])),
             _ => lookup(args),

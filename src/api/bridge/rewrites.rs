@@ -136,8 +136,7 @@ impl Writer<'_> {
         let mut written: FxHashMap<TermId, Result<Id, TermId>> = FxHashMap::default();
         for term in self.terms.subterms(&[root]) {
             let args: Vec<_> = self.terms.args(term).iter().map(|arg| written[arg]).collect();
-            let id =
-                self.write(&mut ast, term, &args).or_else(|fault| self.quotient(&mut ast, term, &args).ok_or(fault));
+            let id = self.quotient(&mut ast, term, &args).map_or_else(|| self.write(&mut ast, term, &args), Ok);
             written.insert(term, id);
         }
         let lacking = |term| format!("the language has nothing for `{}`", self.name(term));
@@ -157,6 +156,7 @@ impl Writer<'_> {
         let mut add =
             |children: &[Id]| self.node(&name, children).map(|node| ast.add(ENodeOrVar::ENode(node))).ok_or(term);
         match args.split_first() {
+            None if self.terms.as_number(term).is_some() && !self.has_numeral::<L>(&name) => Err(term),
             Some((&first, rest)) if self.is_flat(term) => {
                 rest.iter().try_fold(first, |left, &right| add(&[left, right]))
             }
@@ -164,12 +164,19 @@ impl Writer<'_> {
         }
     }
 
-    /// `p / 2` is kept as `1/2 * p`, which a language without fractions has to get back as it was written.
+    /// A language with symbols would take any numeral that it lacks for one.
+    fn has_numeral<L: FromOp>(&self, text: &str) -> bool {
+        let variant = |text| self.node::<L>(text, &[]).map(|node| std::mem::discriminant(&node));
+        variant(text).is_some() && variant(text) == variant("1")
+    }
+
+    /// `p / 2` is kept as `1/2 * p`, and goes back to how it is usually written.
     fn quotient<L: FromOp>(&self, ast: &mut PatternAst<L>, term: TermId, args: &[Result<Id, TermId>]) -> Option<Id> {
         let (&[factor, _], &[_, Ok(dividend)]) = (self.terms.args(term), args) else { return None };
         let factor =
-            self.terms.as_number(factor).filter(|it| self.terms.op(term) == OpId::REAL_SCALE && !it.is_zero())?;
-        let divisor = ast.add(ENodeOrVar::ENode(self.node(&factor.inverse().to_string(), &[])?));
+            self.terms.as_number(factor).filter(|it| self.terms.op(term) == OpId::REAL_SCALE && !it.is_integer())?;
+        let divisor = Some(factor.inverse()).filter(|it| it.is_integer() && self.has_numeral::<L>(&it.to_string()))?;
+        let divisor = ast.add(ENodeOrVar::ENode(self.node(&divisor.to_string(), &[])?));
         Some(ast.add(ENodeOrVar::ENode(self.node("/", &[dividend, divisor])?)))
     }
 }

@@ -1,19 +1,26 @@
-//! Normal forms of sums. They are only proposals: an oracle has to prove each equal to its class.
+//! Normal forms of sums and products. They are only proposals: an oracle has to prove each equal to its class.
 
 use std::collections::BTreeMap;
 
 use egg::Id;
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::extraction::Extraction;
 use super::graph::TermGraph;
-use super::language::Symbol;
+use super::language::{Ids, Symbol};
 use super::snapshot::Row;
 use crate::kernel::{Budget, Unknown};
 use crate::term::{Builtin, Number, OpId, SortId, TermId, Terms};
 
-/// The coefficient of each class that is no sum, by its cheapest node. `None` is the constant part.
-type Form = BTreeMap<Option<Id>, Number>;
+/// Multiplying out is given up at this many summands, or after this many products.
+const LONGEST_EXPANSION: usize = 256;
+
+/// A product of classes that are no sums, by their cheapest nodes, in order. The empty one is 1.
+type Monomial = Ids;
+
+/// The coefficient of each monomial.
+type Form = BTreeMap<Monomial, Number>;
 
 pub fn is_linear(terms: &Terms, op: Option<OpId>) -> bool {
     let builtin = op.and_then(|op| terms.signature.op(op).builtin);
@@ -21,10 +28,20 @@ pub fn is_linear(terms: &Terms, op: Option<OpId>) -> bool {
 }
 
 fn add_scaled(form: &mut Form, other: &Form, factor: &Number) {
-    for (&atom, coefficient) in other {
-        form.entry(atom).or_default().add_product(coefficient, factor);
+    for (monomial, coefficient) in other {
+        form.entry(monomial.clone()).or_default().add_product(coefficient, factor);
     }
     form.retain(|_, coefficient| !coefficient.is_zero());
+}
+
+fn multiply(a: &Form, b: &Form) -> Form {
+    let mut product = Form::new();
+    for ((left, x), (right, y)) in a.iter().flat_map(|left| b.iter().map(move |right| (left, right))) {
+        let mut monomial: Monomial = left.iter().chain(right).copied().collect();
+        monomial.sort_unstable();
+        product.entry(monomial).or_default().add_product(x, y);
+    }
+    product
 }
 
 pub struct Sums<'a> {
@@ -65,17 +82,22 @@ impl<'a> Sums<'a> {
         let term = graph.term(terms, node);
         let sort = Some(terms.sort(term)).filter(|sort| sort.is_numeric())?;
         let mut form = self.form(graph, terms, self.extraction.choice(class).row);
+        if let Some(expanded) =
+            self.expand(graph, terms, &form).filter(|expanded| self.cost(expanded) < self.cost(&form))
+        {
+            form = expanded;
+        }
         while let Some(shorter) = self.shorten(&form, sort) {
             form = shorter;
         }
-        let is_itself = form.len() == 1 && form.get(&Some(node)).is_some_and(Number::is_one);
+        let is_itself = form.len() == 1 && form.get(&[node][..]).is_some_and(Number::is_one);
         (!is_itself).then(|| write(graph, terms, &form, sort))
     }
 
     /// Hands the coefficients down from the node, to each class once, through the cheapest nodes.
     fn form(&self, graph: &TermGraph, terms: &Terms, top: Row) -> Form {
         let (extraction, snapshot) = (self.extraction, self.extraction.snapshot);
-        let number = |node: Id| match graph.node(node).symbol {
+        let number = |node: Id| match graph.node(node).symbol() {
             Symbol::Value(value) => terms.as_number(value),
             _ => None,
         };
@@ -98,8 +120,8 @@ impl<'a> Sums<'a> {
                     scaled.into_iter().for_each(|(class, by)| pass(class, by));
                 }
                 _ => match number(entry.id) {
-                    Some(value) => form.entry(None).or_default().add_product(&weight, value),
-                    None => *form.entry(Some(entry.id)).or_default() += &weight,
+                    Some(value) => form.entry(Monomial::new()).or_default().add_product(&weight, value),
+                    None => *form.entry(Monomial::from_slice(&[entry.id])).or_default() += &weight,
                 },
             }
             next = below.pop_last().map(|(rank, weight)| (extraction.choice(extraction.class_at(rank)).row, weight));
@@ -108,12 +130,34 @@ impl<'a> Sums<'a> {
         form
     }
 
+    /// The form with its products multiplied out, unless that is too long.
+    fn expand(&self, graph: &TermGraph, terms: &Terms, form: &Form) -> Option<Form> {
+        let is_product =
+            |&node: &Id| matches!(graph.node(node).symbol(), Symbol::Op(OpId::INT_PRODUCT | OpId::REAL_PRODUCT));
+        let mut form = form.clone();
+        for _ in 0..LONGEST_EXPANSION {
+            let next = form.keys().find_map(|monomial| Some((monomial.clone(), monomial.iter().position(is_product)?)));
+            let Some((mut monomial, position)) = next else { return Some(form) };
+            let coefficient = form.remove(&monomial)?;
+            let factors = graph.node(monomial.remove(position)).args();
+            let mut product = Form::from([(monomial, Number::ONE)]);
+            for &factor in factors {
+                let factor = self.form(graph, terms, self.extraction.choice(graph.find(factor)).row);
+                (form.len() + product.len() * factor.len() <= LONGEST_EXPANSION).then_some(())?;
+                product = multiply(&product, &factor);
+            }
+            add_scaled(&mut form, &product, &coefficient);
+        }
+        None
+    }
+
     /// About what the sum costs when it is written out.
     fn cost(&self, form: &Form) -> u64 {
-        let cost_of = |node| self.extraction.choice(self.extraction.snapshot.class_of(node)).cost;
-        let summand = |(atom, coefficient): (&Option<Id>, &Number)| match *atom {
-            Some(node) => cost_of(node).saturating_add(if coefficient.abs().is_one() { 1 } else { 3 }),
-            None => 2,
+        let factor =
+            |&node: &Id| self.extraction.choice(self.extraction.snapshot.class_of(node)).cost.saturating_add(1);
+        let summand = |(monomial, coefficient): (&Monomial, &Number)| {
+            let numeral = if coefficient.abs().is_one() && !monomial.is_empty() { 0 } else { 2 };
+            monomial.iter().map(factor).fold(numeral, u64::saturating_add)
         };
         form.iter().map(summand).fold(0, u64::saturating_add)
     }
@@ -124,7 +168,7 @@ impl<'a> Sums<'a> {
         let cost = self.cost(form);
         form.keys().flatten().flat_map(uses).find_map(|(atom, at)| {
             let (relation, mut other) = (&self.relations[at], form.clone());
-            add_scaled(&mut other, relation, &-&(&form[&Some(atom)] / &relation[&Some(atom)]));
+            add_scaled(&mut other, relation, &-&(form.get(&[atom][..])? / &relation[&[atom][..]]));
             let fits = sort == SortId::REAL || other.values().all(Number::is_integer);
             (fits && self.cost(&other) < cost).then_some(other)
         })
@@ -136,9 +180,12 @@ type Signed = (TermId, bool);
 
 /// The sum with each coefficient written once, the constant last, and no leading minus where it can be helped.
 fn write(graph: &mut TermGraph, terms: &mut Terms, form: &Form, sort: SortId) -> TermId {
-    let mut groups: indexmap::IndexMap<Number, Vec<Signed>, rustc_hash::FxBuildHasher> = indexmap::IndexMap::default();
-    for (&node, coefficient) in form.iter().filter_map(|(atom, coefficient)| Some((atom.as_ref()?, coefficient))) {
-        groups.entry(coefficient.abs()).or_default().push((graph.term(terms, node), coefficient.is_negative()));
+    let mut groups: IndexMap<Number, Vec<Signed>, FxBuildHasher> = IndexMap::default();
+    for (monomial, coefficient) in form {
+        let factors: Vec<TermId> = monomial.iter().map(|&node| graph.term(terms, node)).collect();
+        if let Some(product) = factors.into_iter().reduce(|product, factor| terms.multiply(product, factor)) {
+            groups.entry(coefficient.abs()).or_default().push((product, coefficient.is_negative()));
+        }
     }
     let mut summands: Vec<Signed> = Vec::new();
     for (factor, group) in groups {
@@ -150,7 +197,7 @@ fn write(graph: &mut TermGraph, terms: &mut Terms, form: &Form, sort: SortId) ->
             summands.push((terms.multiply(factor, sum), negated));
         }
     }
-    let constant = form.get(&None).cloned().unwrap_or_default();
+    let constant = form.get(&Monomial::new()).cloned().unwrap_or_default();
     if !constant.is_zero() || summands.is_empty() {
         let subtracted = constant.is_negative() && summands.iter().any(|&(_, negated)| !negated);
         summands.push((terms.numeral(if subtracted { constant.abs() } else { constant }, sort), subtracted));
