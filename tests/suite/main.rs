@@ -6,6 +6,7 @@ mod canonical;
 mod command_line;
 mod library;
 mod process;
+mod proofs;
 mod random;
 mod simplify;
 mod smtlib;
