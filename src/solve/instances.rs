@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Instant;
 
-use indexmap::IndexSet;
+use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
@@ -39,8 +39,8 @@ pub struct Instances {
     /// By node and kind of change.
     on_agenda: Vec<[bool; 3]>,
     made: FxHashSet<(usize, Args)>,
-    /// If a rule has a trigger `m = n`: the equality atoms and `distinct`s of the input and the instances.
-    pub comparisons: Option<IndexSet<TermId, FxBuildHasher>>,
+    /// If a rule has a trigger `m = n`: the equality atoms and `distinct`s so far, each with whether an instance has it.
+    pub comparisons: Option<IndexMap<TermId, bool, FxBuildHasher>>,
     /// The size of the e-graph up to which instances are made before a model asks for them.
     pub eager_nodes: usize,
     pub node_limit: usize,
@@ -90,10 +90,16 @@ impl Instances {
         !self.axioms.is_empty() && (self.index.notice(terms, term) || self.watches(terms.op(term)))
     }
 
-    /// Notes subterms of the input or of an instance.
     pub fn note_input(&mut self, subterms: &[TermId], terms: &Terms) {
-        if let Some(comparisons) = &mut self.comparisons {
-            comparisons.extend(subterms.iter().filter(|&&term| matches!(terms.op(term), OpId::EQ | OpId::DISTINCT)));
+        subterms.iter().for_each(|&term| self.note_comparison(term, false, terms));
+    }
+
+    #[inline]
+    fn note_comparison(&mut self, term: TermId, in_instance: bool, terms: &Terms) {
+        if let Some(comparisons) = &mut self.comparisons
+            && matches!(terms.op(term), OpId::EQ | OpId::DISTINCT)
+        {
+            *comparisons.entry(term).or_default() |= in_instance;
         }
     }
 
@@ -263,7 +269,7 @@ impl Solver {
     fn note_comparisons(&mut self, mut stack: Vec<TermId>) {
         let mut seen = FxHashSet::default();
         while let Some(term) = stack.pop() {
-            self.instances.note_input(&[term], &self.terms);
+            self.instances.note_comparison(term, true, &self.terms);
             if self.graph.node_of(term).is_none() && seen.insert(term) {
                 stack.extend_from_slice(self.terms.args(term));
             }

@@ -12,6 +12,7 @@ mod log;
 mod membership;
 mod model;
 mod prepare;
+mod relevance;
 mod report;
 mod sat;
 mod search;

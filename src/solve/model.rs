@@ -92,6 +92,15 @@ impl Model {
 
     /// The value of a ground term. `missing` gives the value of an application that has no row.
     pub fn evaluate(&self, terms: &mut Terms, root: TermId, missing: &mut Missing<'_>) -> Option<TermId> {
+        self.evaluate_subterms(terms, root, missing)[&root]
+    }
+
+    pub(super) fn evaluate_subterms(
+        &self,
+        terms: &mut Terms,
+        root: TermId,
+        missing: &mut Missing<'_>,
+    ) -> FxHashMap<TermId, Option<TermId>> {
         let mut values: FxHashMap<TermId, Option<TermId>> = FxHashMap::default();
         let mut stack = vec![(root, false)];
         while let Some((term, expanded)) = stack.pop() {
@@ -105,7 +114,7 @@ impl Model {
                 stack.extend(terms.args(term).iter().map(|&arg| (arg, false)));
             }
         }
-        values[&root]
+        values
     }
 
     fn evaluate_top(

@@ -39,10 +39,11 @@ impl Solver {
             return if self.instantiate_all()? { Ok(None) } else { Err(reason.into()) };
         }
         let candidate = self.build_candidate(&shared)?;
-        if self.instantiate_violated(&candidate)? {
+        let input = self.terms.and(&[&self.assertions, assumptions].concat());
+        if self.instantiate_violated(&candidate, input)? {
             return Ok(None);
         }
-        Ok(Some(self.accept(candidate, assumptions)?))
+        Ok(Some(self.accept(candidate, input)?))
     }
 
     /// One term of each class that the oracle sees and that matters to anyone else.
@@ -110,7 +111,7 @@ impl Solver {
     }
 
     /// The model, if it satisfies the input and the theories in play vouch for it.
-    fn accept(&mut self, candidate: Candidate, assumptions: &[TermId]) -> Result<Model, Unknown> {
+    fn accept(&mut self, candidate: Candidate, input: TermId) -> Result<Model, Unknown> {
         if let Some(doubt) = &self.doubt {
             return Err(Unknown::Incomplete(doubt.clone()));
         }
@@ -120,8 +121,6 @@ impl Solver {
         if let Some(clash) = candidate.clash {
             return Err(Unknown::NoModel(clash));
         }
-        let formulas: Vec<TermId> = self.assertions.iter().chain(assumptions).copied().collect();
-        let whole = self.terms.and(&formulas);
         // Rewriting may have dropped free terms that the formula does not depend on.
         let is_free = self.instances.axioms.is_empty();
         let mut any_value = |terms: &mut Terms, op: OpId, _: &[TermId]| {
@@ -133,7 +132,7 @@ impl Solver {
                 _ => terms.element(0, sort),
             })
         };
-        match candidate.model.evaluate(&mut self.terms, whole, &mut any_value) {
+        match candidate.model.evaluate(&mut self.terms, input, &mut any_value) {
             Some(TermId::TRUE) => Ok(candidate.model),
             Some(_) => Err(Unknown::NoModel("the candidate model does not satisfy the formula".into())),
             None => Err(Unknown::NoModel("the candidate model gives a term of the formula no value".into())),

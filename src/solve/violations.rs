@@ -8,6 +8,7 @@ use super::candidate::Candidate;
 use super::egraph::NodeId;
 use super::encode::is_connective;
 use super::instances::{Instances, bindings_of};
+use super::relevance::relevant_subterms;
 use super::snapshot::Snapshot;
 use super::solver::Solver;
 use crate::kernel::{Instruction, OracleSource, Probe, Program, Unknown};
@@ -98,11 +99,11 @@ fn judge(
 
 impl Solver {
     /// Whether there were instances to make. Fails if the model violates a rule and nothing can be done about it.
-    pub fn instantiate_violated(&mut self, candidate: &Candidate) -> Result<bool, Unknown> {
+    pub fn instantiate_violated(&mut self, candidate: &Candidate, input: TermId) -> Result<bool, Unknown> {
         if self.instances.axioms.is_empty() {
             return Ok(false);
         }
-        let findings = self.judge_matches(candidate)?;
+        let findings = self.judge_matches(candidate, input)?;
         for same_rule in findings.violated.chunk_by(|a, b| a.0 == b.0) {
             self.instances.axioms[same_rule[0].0].violated_rounds += 1;
         }
@@ -189,8 +190,8 @@ impl Solver {
         Ok(made)
     }
 
-    fn judge_matches(&mut self, candidate: &Candidate) -> Result<Findings, Unknown> {
-        let (pairs, exposed) = self.terms_that_may_differ();
+    fn judge_matches(&mut self, candidate: &Candidate, input: TermId) -> Result<Findings, Unknown> {
+        let (pairs, exposed) = self.terms_that_may_differ(&candidate.model, input);
         let snapshot = Snapshot::new(&self.graph, &candidate.values, pairs, exposed);
         let Instances { axioms, matcher, stats, .. } = &mut self.instances;
         let mut findings = Findings::default();
@@ -222,11 +223,17 @@ impl Solver {
     }
 
     /// What `on m = n` matches: the pairs that are compared, and the terms under an operator of another theory.
-    fn terms_that_may_differ(&self) -> (Vec<(NodeId, NodeId)>, Vec<NodeId>) {
+    fn terms_that_may_differ(&mut self, model: &Model, input: TermId) -> (Vec<(NodeId, NodeId)>, Vec<NodeId>) {
         let (mut pairs, mut exposed) = (Vec::new(), Vec::new());
         let Some(comparisons) = &self.instances.comparisons else { return (pairs, exposed) };
+        // The sides of a comparison that the input's truth does not rest on are free to be equal after all.
+        // Where `sat` is out of reach, their instances may still refute.
+        let relevant = self.doubt.is_none().then(|| relevant_subterms(model, &mut self.terms, input));
+        let is_relevant = |comparison: &TermId| relevant.as_ref().is_none_or(|relevant| relevant.contains(comparison));
         let (terms, graph) = (&self.terms, &self.graph);
-        for &comparison in comparisons {
+        for (&comparison, _) in
+            comparisons.iter().filter(|&(comparison, &in_instance)| in_instance || is_relevant(comparison))
+        {
             let sides: Vec<NodeId> = terms.args(comparison).iter().filter_map(|&side| graph.node_of(side)).collect();
             match sides[..] {
                 [a, b] => pairs.push((a.min(b), a.max(b))),
