@@ -35,6 +35,8 @@ pub struct Axiom {
     pub is_guarded: bool,
     /// Whether it has several triggers, and so perhaps far more matches than there are terms.
     pub joins: bool,
+    /// The trigger, if there is just one.
+    pub trigger: Option<Program>,
     /// Whether a condition is an atom of an oracle, which can be entailed without being asserted.
     pub compares: bool,
 }
@@ -136,6 +138,7 @@ impl Axiom {
             premises: rule.conditions.iter().map(premise).collect::<Result<Vec<Premise>, &str>>()?,
             conclusion: program(&conclusion),
             joins: triggers.len() > 1,
+            trigger: if let [only] = &roots[..] { Some(program(only)) } else { None },
             compares,
             violated_rounds: 0,
             is_guarded: matches!(rule.conditions.first(), Some(&Condition::Formula(first)) if terms.head(first).role == Role::Internal),

@@ -155,12 +155,26 @@ fn known_classes(graph: &EGraph, program: &Program, registers: &[NodeId]) -> Sma
     })
 }
 
-/// Whether an instance whose conditions hold is worth making before a model violates it.
-fn is_useful(graph: &EGraph, axiom: &Axiom, registers: &[NodeId]) -> bool {
+/// Whether the trigger is there as written, so that the match needs no equality.
+fn is_literal_match(graph: &EGraph, terms: &Terms, axiom: &Axiom, registers: &[NodeId]) -> bool {
+    let Some(trigger) = &axiom.trigger else { return false };
+    let found = trigger.run(|instruction, found: &[Option<TermId>]| match instruction {
+        Instruction::Variable(variable) => Some(graph.term(registers[*variable])),
+        Instruction::Leaf(term) => Some(*term),
+        Instruction::Apply(op, args) => terms.find(*op, &args.iter().map(|&arg| found[arg]).collect::<Option<Args>>()?),
+    });
+    found[found.len() - 1].is_some_and(|term| graph.node_of(term).is_some())
+}
+
+/// Whether an instance whose conditions hold is worth making before a model violates it. One that would only
+/// open a case split is not, unless its match will outlast the current decisions.
+fn is_useful(graph: &EGraph, axiom: &Axiom, registers: &[NodeId], is_lasting: impl Fn() -> bool) -> bool {
     let known = known_classes(graph, &axiom.conclusion, registers);
     match axiom.conclusion.root() {
         _ if known.last() == Some(&Some(NodeId::TRUE)) => false,
-        Instruction::Apply(OpId::OR, cases) if axiom.joins && axiom.violated_rounds < ROUNDS_BEFORE_EAGER => {
+        Instruction::Apply(OpId::OR, cases)
+            if axiom.violated_rounds < ROUNDS_BEFORE_EAGER && (axiom.joins || !is_lasting()) =>
+        {
             cases.iter().filter(|&&case| known[case] != Some(NodeId::FALSE)).count() <= 1
         }
         _ => true,
@@ -206,7 +220,9 @@ impl Solver {
             let (number, started) = (axiom_of[pattern], self.config.timing.then(Instant::now));
             matcher.search(graph, index.pattern(pattern), Some((relation, node)), &self.budget, |registers| {
                 stats[number].matches += 1;
-                if is_useful(graph, &axioms[number], registers) {
+                let is_lasting =
+                    || self.sat.level() == 0 || is_literal_match(graph, &self.terms, &axioms[number], registers);
+                if is_useful(graph, &axioms[number], registers, is_lasting) {
                     found.push((number, bindings_of(graph, &axioms[number], registers)));
                 }
                 Ok(())
