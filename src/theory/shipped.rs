@@ -14,8 +14,10 @@ pub struct Shipped {
 include!(concat!(env!("OUT_DIR"), "/shipped.rs"));
 
 impl Shipped {
+    /// The text without its comments, which would take much of the time to parse. Lines and columns stay.
     pub fn source(&self) -> Arc<Source> {
-        Source::new(self.path, self.text)
+        let code = self.text.lines().flat_map(|line| [line.split_once('#').map_or(line, |(code, _)| code), "\n"]);
+        Source::new(self.path, code.collect::<String>())
     }
 
     /// The names that follow one of these keywords at the start of a line: an index that needs no parse.
@@ -33,5 +35,6 @@ impl Shipped {
 
 /// The file that defines the standard theory of this name.
 pub fn theory_file(name: &str) -> Option<&'static Shipped> {
-    THEORIES.iter().find(|file| file.theories().any(|theory| theory == name))
+    let likely = THEORIES.iter().filter(|file| file.stem.eq_ignore_ascii_case(name));
+    likely.chain(THEORIES).find(|file| file.theories().any(|theory| theory == name))
 }

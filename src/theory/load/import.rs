@@ -164,8 +164,9 @@ impl Loader {
         let mut statements = parse_file(&read()?)?;
         statements.retain(|statement| !matches!(statement, Statement::Query(_)));
         self.files.insert(key.clone(), File::Loading);
-        let read =
-            self.within(Context::inside(&self.prelude, directory.into()), |file| file.file_statements(&statements));
+        let is_standard = THEORIES.iter().any(|file| key == Path::new(file.path));
+        let context = Context { is_standard, ..Context::inside(&self.prelude, directory.into()) };
+        let read = self.within(context, |file| file.file_statements(&statements));
         self.files.remove(&key);
         let Context { scope, uses, file_theory, defined, .. } = read?.1;
         let uses = uses.into_iter().chain(file_theory).collect();

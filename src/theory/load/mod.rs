@@ -58,6 +58,8 @@ pub struct Loader {
     prelude: Arc<Scope>,
     files: FxHashMap<PathBuf, File>,
     templates: Vec<Template>,
+    /// The standard theories whose generic signature no `use` has needed yet. SMT-LIB needs only their instances.
+    untried: Vec<TemplateId>,
     instances: FxHashMap<TheoryId, Instance>,
     /// For each sort of an instance with parameters, how it is made from them.
     origins: FxHashMap<SortId, Arc<Member>>,
@@ -72,6 +74,8 @@ pub struct Loader {
 struct Context {
     scope: Arc<Scope>,
     directory: Arc<Path>,
+    /// Whether this is the top level of a file of `theories/`.
+    is_standard: bool,
     /// The theory, unless this is the top level of a file.
     theory: Option<TheoryId>,
     /// The implicit theory of a file's top-level rules, once it has one.
@@ -87,6 +91,7 @@ impl Context {
         Context {
             scope,
             directory,
+            is_standard: false,
             theory: None,
             file_theory: None,
             uses: IndexSet::default(),
@@ -105,6 +110,7 @@ impl Default for Loader {
             prelude: Arc::default(),
             files: FxHashMap::default(),
             templates: Vec::new(),
+            untried: Vec::new(),
             instances: FxHashMap::default(),
             origins: FxHashMap::default(),
             views: Vec::new(),

@@ -94,10 +94,20 @@ impl Loader {
                     self.fetch(import)?;
                 }
             }
-            self.templates[id.index()].generic = Arc::new(self.generic(id).map_err(|error| error.or_at(&name.span))?);
+            if self.context.is_standard {
+                self.untried.push(id);
+            } else {
+                self.try_template(id)?;
+            }
         }
         self.scope_mut().bind(&name.text, Meaning::Theory(id), Origin::Declared);
         self.context.defined.push(id);
+        Ok(())
+    }
+
+    fn try_template(&mut self, id: TemplateId) -> Result<()> {
+        let generic = self.generic(id).map_err(|error| error.or_at(&self.templates[id.index()].block.name.span))?;
+        self.templates[id.index()].generic = Arc::new(generic);
         Ok(())
     }
 
@@ -218,6 +228,9 @@ impl Loader {
     pub(super) fn template_names(&mut self, template: TemplateId) -> Result<Arc<Scope>> {
         if self.templates[template.index()].parameters.is_empty() {
             return self.used_instance(template, &[]).map(|theory| self.names_of(theory));
+        }
+        while let Some(untried) = self.untried.pop() {
+            self.try_template(untried)?;
         }
         let generic = self.templates[template.index()].generic.clone();
         generic.uses.iter().for_each(|&theory| self.note_use(theory));
