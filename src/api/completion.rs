@@ -20,7 +20,9 @@ impl Module {
     /// The Knuth-Bendix completion of the theory of this name, or else of each theory with equations in
     /// the file that had the last equation. The `details` of a report that is not `unknown` are a rule file.
     pub fn complete(&self, theory: Option<&str>, options: &Options) -> Result<Vec<Report>, Error> {
-        let theories = &self.loader.module.theories;
+        let mut module = self.clone();
+        module.loader.use_defined_theories()?;
+        let theories = &module.loader.module.theories;
         let name = |rule: &Rule| &*theories.theory(rule.theory).name;
         let mut equations: Vec<&Rule> = theories.rule_ids().map(|id| theories.rule(id)).filter(is_equation).collect();
         let (last, horizon) = (theories.rule_ids().filter(|&id| is_equation(&theories.rule(id))).max(), usize::MAX);
@@ -36,7 +38,6 @@ impl Module {
         let queries: Vec<Query> = chosen.map(query).collect();
         match theory {
             _ if !queries.is_empty() => {
-                let mut module = self.clone();
                 module.queries = queries;
                 Ok(module.answers(options))
             }

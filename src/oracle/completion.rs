@@ -14,7 +14,7 @@ use crate::term::{TermId, Terms, TheoryId};
 use crate::theory::Theories;
 
 /// Superposition stops at this much effort, and `EFFORT_PER_EQUATION` for each equation that was asserted.
-const MAX_EFFORT: usize = 60_000;
+const MAX_EFFORT: usize = 40_000;
 const EFFORT_PER_EQUATION: usize = 2_000;
 const FIRST_STAGE: usize = 100;
 

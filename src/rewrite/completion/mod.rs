@@ -7,7 +7,7 @@ mod system;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
@@ -20,7 +20,9 @@ use crate::kernel::{Budget, Unknown};
 use crate::term::{OpId, TermId, Terms};
 
 /// Each ordering is tried with the first [`Completion::effort`], and then each again with the next.
-const EFFORTS: [usize; 3] = [4_000, 20_000, 80_000];
+const EFFORTS: [usize; 3] = [3_000, 15_000, 60_000];
+/// Unifying this many pairs of subterms costs about as much as rewriting one.
+const UNIFIED_PER_VISIT: usize = 8;
 const EFFORT_PER_EQUATION: usize = 200;
 /// The greatest size of an equation, as a multiple of the largest that was given, plus the same as a margin.
 const MAX_GROWTH: usize = 12;
@@ -42,6 +44,10 @@ pub struct Completion {
     system: System,
     /// By size and then by age, which is fair since there are finitely many of each size.
     pending: BTreeMap<(usize, usize), Pending>,
+    /// The pairs of equations that are yet to be overlapped: their joint size, the outer and the inner.
+    overlaps: BTreeSet<(usize, usize, usize)>,
+    /// Why some critical pairs were passed over.
+    skipped: Option<Unknown>,
     queued: FxHashSet<[TermId; 2]>,
     age: usize,
     effort: usize,
@@ -103,6 +109,8 @@ impl Completion {
         let mut completion = Completion {
             system,
             pending: BTreeMap::new(),
+            overlaps: BTreeSet::new(),
+            skipped: None,
             queued: FxHashSet::default(),
             age: 0,
             effort: 0,
@@ -128,19 +136,22 @@ impl Completion {
         self.system.equations().map(|(_, equation)| equation)
     }
 
-    /// The total size of the equations and critical pairs that it has simplified.
+    /// A measure of its work so far, in subterms visited.
     pub fn effort(&self) -> usize {
         self.effort
     }
 
     /// Whether each ground term has one normal form.
     pub fn is_saturated(&self) -> bool {
-        self.pending.is_empty()
+        self.pending.is_empty() && self.overlaps.is_empty() && self.skipped.is_none()
     }
 
     /// The reason to give if it is not saturated.
     pub fn unfinished(&self) -> Unknown {
-        Unknown::Limit(format!("completion did not end: it stopped at {} equations", self.equations().count()))
+        let count = self.equations().count();
+        self.skipped
+            .clone()
+            .unwrap_or_else(|| Unknown::Limit(format!("completion did not end: it stopped at {count} equations")))
     }
 
     /// A normal form under the equations so far. Their hypotheses are added to `support`.
@@ -151,18 +162,28 @@ impl Completion {
         terms: &mut Terms,
         budget: &Budget,
     ) -> Result<TermId, Unknown> {
-        self.system.normalize(term, &mut Reduction { terms, budget, support, ranked: false })
+        self.system.normalize(term, &mut Reduction::new(support, terms, budget))
     }
 
     /// Goes on until it has made this effort, or none but very large equations are pending.
     pub fn run(&mut self, effort: usize, terms: &mut Terms, budget: &Budget) -> Result<(), Unknown> {
-        while self.effort() < effort
-            && let Some(next) = self.pending.first_entry().filter(|next| next.key().0 <= self.max_size)
-        {
-            let pending = next.remove();
-            self.queued.remove(&pending.sides);
-            if let Some(equation) = self.orient(pending, terms, budget)? {
-                self.activate(equation, terms, budget)?;
+        while self.effort < effort {
+            // An equation goes before an overlap of the same size, since it may make that one needless.
+            let limit = self.overlaps.first().map_or(self.max_size, |overlap| overlap.0.min(self.max_size));
+            if let Some(next) = self.pending.first_entry().filter(|next| next.key().0 <= limit) {
+                let pending = next.remove();
+                self.queued.remove(&pending.sides);
+                if let Some(equation) = self.orient(pending, terms, budget)? {
+                    self.activate(equation, terms, budget)?;
+                }
+                continue;
+            }
+            let Some((_, outer, inner)) = self.overlaps.pop_first() else { break };
+            if let (Some(outer), Some(inner)) = (self.system.get(outer).cloned(), self.system.get(inner).cloned()) {
+                match self.superpose(&outer, &inner, terms, budget) {
+                    Err(reason @ Unknown::Limit(_)) => self.skipped = Some(reason),
+                    other => other?,
+                }
             }
         }
         Ok(())
@@ -184,8 +205,10 @@ impl Completion {
         terms: &mut Terms,
         budget: &Budget,
     ) -> Result<[TermId; 2], Unknown> {
-        self.effort = self.effort.saturating_add(size(sides, terms));
-        Ok([self.normalize(sides[0], support, terms, budget)?, self.normalize(sides[1], support, terms, budget)?])
+        let reduction = &mut Reduction::new(support, terms, budget);
+        let normal = [self.system.normalize(sides[0], reduction)?, self.system.normalize(sides[1], reduction)?];
+        self.effort += reduction.visits;
+        Ok(normal)
     }
 
     /// The equation, simplified and with its greater side first, unless it is redundant or has to wait.
@@ -207,12 +230,11 @@ impl Completion {
         Ok(None)
     }
 
-    /// Takes back the equations that the new one simplifies, and overlaps it with the rest.
+    /// Takes back the equations that the new one simplifies, and notes its overlaps with the rest.
     fn activate(&mut self, new: Equation, terms: &mut Terms, budget: &Budget) -> Result<(), Unknown> {
         let mut simplified = Vec::new();
         for (index, old) in self.system.equations() {
-            let reduction = &mut Reduction { terms, budget, support: &mut FixedBitSet::new(), ranked: false };
-            if self.system.rewrites(&new, &old.sides, reduction)? {
+            if self.system.rewrites(&new, &old.sides, &mut Reduction::new(&mut FixedBitSet::new(), terms, budget))? {
                 simplified.push(index);
             }
         }
@@ -221,12 +243,11 @@ impl Completion {
                 self.postpone(Pending { sides, support, has_waited: false }, terms);
             }
         }
-        let others: Vec<Equation> = self.equations().cloned().collect();
-        self.system.insert(new.clone(), terms);
-        self.superpose(&new, &new, terms, budget)?;
-        for old in &others {
-            self.superpose(&new, old, terms, budget)?;
-            self.superpose(old, &new, terms, budget)?;
+        let own_size = size(new.sides, terms);
+        let new = self.system.insert(new, terms);
+        for (old, equation) in self.system.equations() {
+            let joint = own_size.saturating_add(size(equation.sides, terms));
+            self.overlaps.extend([(joint, new, old), (joint, old, new)]);
         }
         Ok(())
     }
@@ -239,6 +260,8 @@ impl Completion {
         budget: &Budget,
     ) -> Result<(), Unknown> {
         for (from, by) in outer.directions().flat_map(|from| inner.directions().map(move |by| (from, by))) {
+            // Each subterm of the one is unified with the other.
+            self.effort += terms.subterms(&from[..1]).len() * terms.subterms(&by[..1]).len() / UNIFIED_PER_VISIT;
             for pair in critical_pairs(from, by, terms, budget)? {
                 let goes_up = |equation: &Equation, result: TermId, terms: &mut Terms| {
                     Ok::<bool, Unknown>(!equation.oriented && self.order().greater(result, pair.peak, terms, budget)?)

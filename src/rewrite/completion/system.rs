@@ -62,6 +62,14 @@ pub struct Reduction<'a> {
     pub support: &'a mut FixedBitSet,
     /// Whether a variable counts as greater than those of a lower index.
     pub ranked: bool,
+    /// How many subterms it has visited.
+    pub visits: usize,
+}
+
+impl<'a> Reduction<'a> {
+    pub fn new(support: &'a mut FixedBitSet, terms: &'a mut Terms, budget: &'a Budget) -> Reduction<'a> {
+        Reduction { terms, budget, support, ranked: false, visits: 0 }
+    }
 }
 
 impl System {
@@ -73,11 +81,17 @@ impl System {
         self.equations.iter().enumerate().filter_map(|(index, equation)| Some((index, equation.as_ref()?)))
     }
 
-    pub fn insert(&mut self, equation: Equation, terms: &Terms) {
+    pub fn get(&self, index: usize) -> Option<&Equation> {
+        self.equations[index].as_ref()
+    }
+
+    /// Adds the equation, and returns its index.
+    pub fn insert(&mut self, equation: Equation, terms: &Terms) -> usize {
         for direction in equation.directions() {
             self.by_head.entry(terms.op(direction[0])).or_default().push((self.equations.len(), direction));
         }
         self.equations.push(Some(equation));
+        self.equations.len() - 1
     }
 
     pub fn remove(&mut self, index: usize) -> Option<Equation> {
@@ -93,6 +107,7 @@ impl System {
             match task {
                 Task::Visit(term) if normal.contains_key(&term) => {}
                 Task::Visit(term) => {
+                    reduction.visits += 1;
                     tasks.push(Task::Rewrite(term));
                     tasks.extend(reduction.terms.args(term).iter().map(|&arg| Task::Visit(arg)));
                 }
@@ -217,7 +232,7 @@ impl System {
                 Some(terms.variable(ranks[position], terms.sort(part)))
             };
             let [left, right] = sides.map(|side| terms.replace(side, ranked));
-            let reduction = &mut Reduction { terms, budget, support: &mut FixedBitSet::new(), ranked: true };
+            let reduction = &mut Reduction { terms, budget, support: &mut FixedBitSet::new(), ranked: true, visits: 0 };
             if self.normalize(left, reduction)? != self.normalize(right, reduction)? {
                 return Ok(false);
             }
