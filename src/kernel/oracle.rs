@@ -39,7 +39,7 @@ pub enum Probe {
 /// A decision procedure for the literals of some theories.
 ///
 /// An oracle *sees* each term of a sort that its theories declare, each application of their
-/// operators, and the arguments of those. A term that it sees with an operator that is not its own
+/// operators, and the arguments of those; of numbers it may be spared some that none of its atoms has. A term that it sees with an operator that is not its own
 /// (a free function, an `if`) is a variable to it. Its *atoms* are the applications of its
 /// predicates and the equalities between two terms that it sees. When the e-graph merges classes
 /// with such terms, the oracle is asserted an equality atom between them, so it needs no

@@ -145,6 +145,11 @@ impl Axiom {
         })
     }
 
+    /// Whether one of its conditions is for an oracle to settle.
+    pub fn reads_values(&self) -> bool {
+        self.compares || self.premises.iter().any(|premise| !matches!(premise, Premise::Formula(_, None)))
+    }
+
     /// The pattern whose matches on the e-graph are those for which the conditions are known to hold.
     /// A rule with other conditions than literals has none, and waits for a model that violates it.
     pub fn eager_pattern(rule: &Rule, terms: &mut Terms) -> Option<Pattern> {

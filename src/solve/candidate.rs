@@ -9,7 +9,7 @@ use super::exchange::has_numerals;
 use super::model::is_final;
 use super::solver::Solver;
 use crate::kernel::{Lit, Shared, Unknown, Var};
-use crate::term::{Args, Builtin, OpId, SortId, TermId};
+use crate::term::{Args, Builtin, Number, OpId, SortId, TermId};
 
 /// A model that has yet to be checked.
 pub struct Candidate {
@@ -26,13 +26,15 @@ struct Valuation {
     values: Vec<Option<TermId>>,
     /// By component of sorts: how many elements it has so far.
     elements: FxHashMap<SortId, usize>,
+    /// The last number that was made up, above all others.
+    made_up: Option<Number>,
 }
 
 impl Solver {
     pub fn build_candidate(&mut self, shared: &[Vec<Shared>]) -> Result<Candidate, Unknown> {
         let graph = &self.graph;
         let values = graph.ids().map(|node| graph.shape(node).is_value.then(|| graph.term(node))).collect();
-        let mut valuation = Valuation { values, elements: FxHashMap::default() };
+        let mut valuation = Valuation { values, elements: FxHashMap::default(), made_up: None };
         // New elements are numbered after those that the input or the rules name.
         for (node, index) in graph.ids().filter_map(|node| Some((node, self.terms.as_element(graph.term(node))?))) {
             let count = valuation.elements.entry(graph.shape(node).component).or_default();
@@ -48,7 +50,7 @@ impl Solver {
             self.budget.tick()?;
             let root = self.graph.root(node);
             if valuation.values[root.index()].is_none() && self.graph.shape(node).lit.is_none() {
-                valuation.values[root.index()] = Some(self.new_element(node, &mut valuation));
+                valuation.values[root.index()] = Some(self.new_value(node, &mut valuation));
             }
         }
         let values = self.graph.ids().map(|node| valuation.values[self.graph.root(node).index()]).collect();
@@ -60,10 +62,16 @@ impl Solver {
         Ok(candidate)
     }
 
-    fn new_element(&mut self, node: NodeId, valuation: &mut Valuation) -> TermId {
+    fn new_value(&mut self, node: NodeId, valuation: &mut Valuation) -> TermId {
+        let sort = self.terms.sort(self.graph.term(node));
+        if sort.is_numeric() {
+            let greatest = || valuation.values.iter().flatten().filter_map(|&value| self.terms.as_number(value)).max();
+            let last = valuation.made_up.take().unwrap_or_else(|| greatest().map_or(Number::MINUS_ONE, Number::floor));
+            return self.terms.numeral(valuation.made_up.insert(&last + &Number::ONE).clone(), sort);
+        }
         let count = valuation.elements.entry(self.graph.shape(node).component).or_default();
         *count += 1;
-        self.terms.element(*count - 1, self.terms.sort(self.graph.term(node)))
+        self.terms.element(*count - 1, sort)
     }
 
     fn values_from(&mut self, oracle: usize, nodes: &[NodeId]) -> Vec<TermId> {
@@ -131,7 +139,7 @@ impl Solver {
             .filter_map(|&node| Some((key_of(self, node), valuation.values[self.graph.root(node).index()]?)));
         let mut elements: FxHashMap<(TermId, SortId), TermId> = valued.collect();
         for node in nodes {
-            let element = *elements.entry(key_of(self, node)).or_insert_with(|| self.new_element(node, valuation));
+            let element = *elements.entry(key_of(self, node)).or_insert_with(|| self.new_value(node, valuation));
             valuation.values[self.graph.root(node).index()] = Some(element);
         }
     }

@@ -178,6 +178,9 @@ impl Solver {
         // Making an equality true because a model happens to would merge classes for no reason.
         self.links[var.index()].keeps_phase |= self.terms.op(atom) == OpId::EQ;
         self.show_arguments(atom);
+        if self.terms.op(atom) == OpId::EQ {
+            self.withhold_equality(atom, var);
+        }
         self.introduce_atom(var);
         Ok(())
     }

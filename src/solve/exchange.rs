@@ -154,6 +154,9 @@ impl Solver {
         self.oracles.seats[oracle].nodes.push(node);
         let term = self.graph.term(node);
         self.ask(oracle, |oracle, host| oracle.add_term(term, host));
+        if self.is_passive(term) && self.oracles.of_sort(&self.terms, self.terms.sort(term)) == Some(oracle) {
+            self.release(node);
+        }
         if self.terms.sort(term) == SortId::BOOL {
             self.show(oracle, NodeId::TRUE);
             self.show(oracle, NodeId::FALSE);
@@ -163,8 +166,12 @@ impl Solver {
     /// Shows a new term to the oracles of its sort and of its operator.
     pub fn show_term(&mut self, node: NodeId) {
         let term = self.graph.term(node);
-        let owners =
+        let mut owners =
             [self.oracles.of_sort(&self.terms, self.terms.sort(term)), self.oracles.of_head(&self.terms, term)];
+        if self.is_passive(term) && owners[1].is_none() {
+            self.withhold(node);
+            owners[0] = None;
+        }
         owners.into_iter().flatten().for_each(|oracle| self.show(oracle, node));
     }
 
@@ -173,6 +180,7 @@ impl Solver {
         let args = self.terms.copy_args(term);
         match (self.terms.op(term), &args[..]) {
             (OpId::ITE, _) => {}
+            (OpId::EQ, &[a, b]) if self.is_passive(a) && self.is_passive(b) => {}
             (OpId::EQ, &[a, b]) => {
                 // A term of a subsort is also one of the sort that it is compared in.
                 for (lower, upper) in [(a, self.terms.sort(b)), (b, self.terms.sort(a))] {

@@ -41,7 +41,9 @@ pub struct Instances {
     made: FxHashSet<(usize, Args)>,
     /// If a rule has a trigger `m = n`: the equality atoms and `distinct`s so far, each with whether an instance has it.
     pub comparisons: Option<IndexMap<TermId, bool, FxBuildHasher>>,
-    /// The size of the e-graph up to which instances are made before a model asks for them.
+    /// How many nodes are no formulas. Only those can feed a matching loop.
+    pub term_nodes: usize,
+    /// Up to how many of them instances are made before a model asks for it.
     pub eager_nodes: usize,
     pub node_limit: usize,
     pub depth_limit: u32,
@@ -87,6 +89,7 @@ impl Instances {
 
     /// Notes a new node's term, and says whether a rule can match it.
     pub fn notice(&mut self, terms: &Terms, term: TermId) -> bool {
+        self.term_nodes += usize::from(terms.sort(term) != SortId::BOOL);
         !self.axioms.is_empty() && (self.index.notice(terms, term) || self.watches(terms.op(term)))
     }
 
@@ -195,7 +198,8 @@ impl Solver {
         if !self.graph.news.changed.is_empty() {
             self.instances.schedule(&mut self.graph);
         }
-        while self.graph.count() < self.instances.eager_nodes
+        while self.instances.term_nodes < self.instances.eager_nodes
+            && self.graph.count() < self.instances.node_limit
             && let Some((node, change)) = self.instances.agenda.pop_front()
         {
             self.instances.on_agenda[node.index()][change as usize] = false;

@@ -11,6 +11,7 @@ mod instances;
 mod log;
 mod membership;
 mod model;
+mod passive;
 mod prepare;
 mod relevance;
 mod report;

@@ -49,9 +49,11 @@ impl Solver {
     /// One term of each class that the oracle sees and that matters to anyone else.
     fn shared_terms(&self, oracle: usize) -> Vec<Shared> {
         let (graph, signature) = (&self.graph, &self.terms.signature);
+        let bound = self.classes_bound_by_passive();
         let is_shared = |&&node: &&NodeId| {
             let sort = self.terms.sort(graph.term(node));
             self.facts[node.index()].foreign
+                || bound.contains(&graph.root(node))
                 || graph.class_seen_by(node) != 1 << oracle
                 || self.oracles.of_sort(&self.terms, sort) != Some(oracle)
                 || !signature.supersorts(sort).is_empty()

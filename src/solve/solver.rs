@@ -4,12 +4,14 @@ use std::collections::VecDeque;
 
 use smallvec::SmallVec;
 
+use super::axiom::Axiom;
 use super::dilemma::MAX_CASES;
 use super::egraph::{EGraph, NodeId, OracleSet};
 use super::exchange::Oracles;
 use super::instances::Instances;
 use super::log::Log;
 use super::membership::Membership;
+use super::passive::Passive;
 use super::prepare::{Choices, break_symmetry};
 use super::sat::{FalseClause, Sat};
 use super::shostak::Solutions;
@@ -79,6 +81,7 @@ pub struct Solver {
     pub graph: EGraph,
     pub oracles: Oracles,
     pub instances: Instances,
+    pub passive: Passive,
     pub membership: Membership,
     pub solutions: Solutions,
 
@@ -156,6 +159,8 @@ impl Solver {
         instances.note_input(&occurring, terms);
         let doubt = play.doubt(theories, terms, runs).or(unusable);
 
+        let passive =
+            Passive::new(!terms.signature.has_subsorts() && !instances.axioms.iter().any(Axiom::reads_values));
         let mut graph = EGraph::new(oracles.count());
         graph.news.congruences = config.trace.then(Vec::new);
         let mut solver = Solver {
@@ -170,6 +175,7 @@ impl Solver {
             graph,
             oracles,
             instances,
+            passive,
             membership,
             solutions: Solutions::new(config, &in_play, theories, terms)?,
             links: Vec::new(),

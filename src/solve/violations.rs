@@ -184,8 +184,8 @@ impl Solver {
         if made && self.graph.count() > self.instances.node_limit {
             return limit(format!("more terms, past {}", self.instances.node_limit));
         }
-        if made && self.graph.count() >= self.instances.eager_nodes {
-            self.instances.eager_nodes = self.instances.node_limit.min(2 * self.graph.count());
+        if made && self.instances.term_nodes >= self.instances.eager_nodes {
+            self.instances.eager_nodes = 2 * self.instances.term_nodes;
         }
         Ok(made)
     }
