@@ -129,7 +129,7 @@ def philosophers(count: int) -> Program:
         + ["none : Table [ctor]", "all : Table, Table -> Table [ctor, assoc, comm, id none]"],
         ["i, j : Int", "rest : Table"],
         steps=[("all(thinks(i), fork(i))", "waits(i)"),
-               ("all(waits(i), fork(j))", "eats(i)", f"(j + {count} - i) mod {count} < 2"),
+               ("all(waits(i), fork(j))", "eats(i)", f"((j + {count}) - i) mod {count} < 2"),
                ("eats(i)", f"all(thinks(i), fork(i), fork((i + 1) mod {count}))")],
         start="all(" + ", ".join(f"thinks({index}), fork({index})" for index in range(count)) + ")",
         goal="all(eats(0), eats(1), rest)",
@@ -163,10 +163,10 @@ def permutations(size: int) -> Program:
 
 
 BENCHMARKS = {
-    "sieve": sieve(1000),
-    "polynomial": polynomial(9),
+    "sieve": sieve(400),
+    "polynomial": polynomial(5),
     "memo-table": memo_table(5000),
-    "sorting": sorting(400),
+    "sorting": sorting(300),
     "philosophers": philosophers(14),
     "net": net(25),
     "permutations": permutations(9),

@@ -4,6 +4,7 @@
 //! So every register below the next free one is set, and the collector needs no map of them.
 //! Matching backtracks without a stack: `fail` leads to the last choice made, or to the next rule.
 
+use super::liveness::Lifetimes;
 use crate::term::{Builtin, Name, OpId, SortId, TermId};
 
 /// A slot of the running function's frame. It holds a node, or a position among a node's arguments.
@@ -34,8 +35,16 @@ pub enum Question {
 }
 
 #[derive(Debug)]
+#[repr(u8)]
 pub enum Instruction {
-    /// Jumps to label `table + operator - first` of `count`, with the subject's arguments in the next registers.
+    /// Jumps to the case of the subject's operator, with its arguments in the next registers.
+    Select {
+        subject: Register,
+        cases: [(OpId, Label); 2],
+        to: Register,
+        fail: Label,
+    },
+    /// `Select` among the `count` labels from `table` on, which stand for the operators from `first` on.
     Switch {
         subject: Register,
         first: u32,
@@ -151,6 +160,7 @@ pub enum Instruction {
 /// The steps of matching modulo axioms. A bag or a list is a node whose arguments are the elements; those of a
 /// bag are in order. A choice keeps its state in the register `to`, and gives its next result each time it runs.
 #[derive(Debug)]
+#[repr(u8)]
 pub enum Modulo {
     /// The subject's elements under `op`, of which there must be `least` to `most`.
     Spread {
@@ -165,11 +175,13 @@ pub enum Modulo {
         op: OpId,
         comm: bool,
     },
-    /// Chooses an element that is not taken, with the operator if one is given: the position after it, then itself.
+    /// Chooses an element that is not taken, with the operator and the argument at a position if those are given:
+    /// the position after it, then itself.
     Pick {
         bag: Register,
         taken: Registers,
         op: Option<OpId>,
+        key: Option<(u32, Register)>,
     },
     /// The position after an element that is not taken and is `value`.
     Find {
@@ -260,12 +272,21 @@ pub struct Code {
     pub frame_size: usize,
     /// The address at which each rule's instructions start, or instructions of no rule.
     pub owners: Vec<(usize, Option<Name>)>,
+    /// In the order of their addresses.
+    pub lifetimes: Vec<Lifetimes>,
 }
 
 impl Default for Code {
     fn default() -> Code {
         let instructions = vec![Instruction::Halt];
-        Code { instructions, targets: Vec::new(), functions: Vec::new(), frame_size: 1, owners: Vec::new() }
+        Code {
+            instructions,
+            targets: Vec::new(),
+            functions: Vec::new(),
+            frame_size: 1,
+            owners: Vec::new(),
+            lifetimes: Vec::new(),
+        }
     }
 }
 

@@ -3,7 +3,6 @@
 use super::Rewriter;
 use super::compile::Definitions;
 use super::heap::{Imported, Node, Nodes};
-use super::machine::Context;
 use crate::kernel::{Budget, Unknown};
 use crate::term::{Args, OpId, TermId, Terms};
 
@@ -52,11 +51,11 @@ impl Matches {
     }
 
     pub fn next(&mut self, terms: &mut Terms, budget: &Budget) -> Result<Option<Match>, Unknown> {
-        let Rewriter { code, machine } = &mut self.rewriter;
-        machine.results.clear();
-        if !machine.resume(&mut Context { code, world: terms, budget })? {
+        self.rewriter.machine.results.clear();
+        if !self.rewriter.resume(terms, budget)? {
             return Ok(None);
         }
+        let machine = &self.rewriter.machine;
         let (values, left_over) = machine.results.split_at(self.variables.len());
         let mut bindings = Vec::new();
         for (&variable, &value) in self.variables.iter().zip(values) {

@@ -7,6 +7,7 @@ mod completion;
 mod heap;
 mod inquiry;
 mod instance;
+mod liveness;
 mod machine;
 mod matches;
 mod narrow;

@@ -8,6 +8,7 @@ mod library;
 mod process;
 mod proofs;
 mod random;
+mod rewriting;
 mod simplify;
 mod smtlib;
 mod theories;

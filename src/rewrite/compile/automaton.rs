@@ -10,6 +10,9 @@ use super::{Clause, Compiler, shape};
 use crate::rewrite::code::{Function, Instruction, Label, Register};
 use crate::term::{OpId, TermId, Terms};
 
+/// Up to this many cases, tests that the processor can predict are faster than a table.
+const FEW_CASES: usize = 4;
+
 /// The equations that may apply to each operator's terms, in the order to try them.
 pub type Definitions<'a> = IndexMap<OpId, Vec<Clause<'a>>, FxBuildHasher>;
 
@@ -161,21 +164,45 @@ impl Compiler<'_> {
 
     fn switch<'a>(&mut self, subject: Register, rows: Vec<Row<'a>>, fail: Label, states: &mut Vec<State<'a>>) {
         let (terms, to) = (self.terms, self.free);
-        let mut cases: IndexMap<usize, (usize, Vec<Row>), FxBuildHasher> = IndexMap::default();
+        let mut cases: IndexMap<OpId, (usize, Vec<Row>), FxBuildHasher> = IndexMap::default();
         for mut row in rows {
             let Some(test) = row.test_of(subject) else { continue };
             let pattern = row.tests.remove(test).1;
             row.matched.push((pattern, subject));
             row.open(terms, pattern, to);
-            cases.entry(terms.op(pattern).index()).or_insert((terms.args(pattern).len(), Vec::new())).1.push(row);
+            cases.entry(terms.op(pattern)).or_insert((terms.args(pattern).len(), Vec::new())).1.push(row);
         }
-        let first = cases.keys().copied().min().unwrap_or(0);
-        let count = cases.keys().map(|op| op - first + 1).max().unwrap_or(0);
-        let table = self.code.targets.len() as Label;
+        // Terms tend to have more nodes with arguments than without.
+        cases.sort_by(|_, a, _, b| b.0.cmp(&a.0));
+        let ops: Vec<OpId> = cases.keys().copied().collect();
+        let entries =
+            if ops.len() <= FEW_CASES { self.select(subject, &ops, fail) } else { self.table(subject, &ops, fail) };
+        for (entry, (arity, rows)) in entries.into_iter().zip(cases.into_values()) {
+            states.push(State { entry, rows, free: to + arity as Register, fail });
+        }
+    }
+
+    /// Tests the operators in turn, and returns a label for each.
+    fn select(&mut self, subject: Register, ops: &[OpId], fail: Label) -> Vec<Label> {
+        let cases: Vec<(OpId, Label)> = ops.iter().map(|&op| (op, self.label())).collect();
+        for pair in cases.chunks(2) {
+            let is_last = pair.last() == cases.last();
+            let fail = if is_last { fail } else { self.label() };
+            self.emit(Instruction::Select { subject, cases: [pair[0], pair[pair.len() - 1]], to: self.free, fail });
+            if !is_last {
+                self.place(fail);
+            }
+        }
+        cases.into_iter().map(|(_, label)| label).collect()
+    }
+
+    /// Looks the operator up, and returns a label for each.
+    fn table(&mut self, subject: Register, ops: &[OpId], fail: Label) -> Vec<Label> {
+        let indices = || ops.iter().map(|op| op.index() as u32);
+        let first = indices().min().unwrap_or(0);
+        let (count, table) = (indices().max().unwrap_or(0) - first + 1, self.code.targets.len() as Label);
         (0..count).for_each(|_| _ = self.label());
-        self.emit(Instruction::Switch { subject, first: first as u32, count: count as u32, table, to, fail });
-        for (op, (arity, rows)) in cases {
-            states.push(State { entry: table + (op - first) as Label, rows, free: to + arity as Register, fail });
-        }
+        self.emit(Instruction::Switch { subject, first, count, table, to: self.free, fail });
+        indices().map(|index| table + index - first).collect()
     }
 }

@@ -91,7 +91,9 @@ impl Compiler<'_> {
             |&index: &usize| (terms.as_variable(bag.singles[index]).is_none(), bound_arguments(bag.singles[index]));
         let item = bag.singles.remove((0..bag.singles.len()).rev().max_by_key(constraint).unwrap_or(0));
         let op = (terms.as_variable(item).is_none() && !self.is_scalar(item)).then(|| terms.op(item));
-        let position = self.choose(Modulo::Pick { bag: bag.elements, taken: bag.taken[..].into(), op });
+        let args = if terms.head(item).axioms.is_empty() { terms.args(item) } else { &[] };
+        let key = args.iter().position(|&arg| self.is_fixed(arg)).map(|at| (at as u32, self.known_value(args[at])));
+        let position = self.choose(Modulo::Pick { bag: bag.elements, taken: bag.taken[..].into(), op, key });
         bag.taken.push(position);
         agenda.certain.push((position + 1, item));
     }

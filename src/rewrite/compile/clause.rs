@@ -72,7 +72,7 @@ impl Compiler<'_> {
         self.own(clause.name);
         self.match_all(rest);
         self.guard(clause, args);
-        self.return_value(clause.right);
+        self.right_side(self.terms.op(clause.left), clause.right, &Extension::default());
     }
 
     /// An equation for the node in the first register, whose operator is `op`.
@@ -85,9 +85,17 @@ impl Compiler<'_> {
         let fit = Fit { extends: clause.extends(terms, |_, _| true), normal: false };
         let extension = self.match_arguments(0, op, terms.args(clause.left), fit);
         self.guard(clause, &[0]);
-        match self.extended(op, clause.right, &extension) {
+        self.right_side(op, clause.right, &extension);
+    }
+
+    fn right_side(&mut self, op: OpId, right: TermId, extension: &Extension) {
+        let start = self.code.instructions.len();
+        match self.extended(op, right, extension) {
             Some(operands) => self.return_application(op, &operands),
-            None => self.return_value(clause.right),
+            None => self.return_value(right),
+        }
+        if self.machine.heap.is_shared() {
+            self.code.note_right_side(start);
         }
     }
 

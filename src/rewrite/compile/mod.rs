@@ -143,7 +143,8 @@ impl<'a> Compiler<'a> {
     fn allocate(&mut self, count: usize) -> Register {
         let first = self.free;
         self.free += count as Register;
-        self.reserve(0);
+        // Unpacking a node may write two registers, whatever its count of arguments.
+        self.reserve(2);
         first
     }
 

@@ -80,6 +80,10 @@ impl Heap {
         heap
     }
 
+    pub fn is_shared(&self) -> bool {
+        self.shared.is_some()
+    }
+
     /// The words in use.
     pub fn size(&self) -> usize {
         self.words.len()
@@ -99,6 +103,15 @@ impl Heap {
     #[inline(always)]
     pub fn body(&self, node: Node) -> &[u32] {
         &words_of(&self.words, node)[HEADER..]
+    }
+
+    /// The two words after the header, if the body is no longer and the heap no shorter.
+    #[inline(always)]
+    pub fn short_body(&self, node: Node) -> Option<[u32; 2]> {
+        match self.words.get(node as usize..node as usize + HEADER + 2) {
+            Some(&[_, _, 0..=2, a, b]) => Some([a, b]),
+            _ => None,
+        }
     }
 
     pub fn args(&self, node: Node) -> &[Node] {
@@ -129,16 +142,21 @@ impl Heap {
     #[inline(always)]
     pub fn build(&mut self, op: OpId, sort: SortId, body: &[u32]) -> Node {
         let node = self.words.len() as Node;
-        let (op, sort) = (op.index() as u32, sort.index() as u32);
+        let header = (op.index() as u32, sort.index() as u32);
         match *body {
-            [a] => self.words.extend_from_slice(&[op, sort, 1, a]),
-            [a, b] => self.words.extend_from_slice(&[op, sort, 2, a, b]),
-            _ => {
-                self.words.extend_from_slice(&[op, sort, body.len() as u32]);
-                self.words.extend_from_slice(body);
-            }
+            [a] => self.words.extend_from_slice(&[header.0, header.1, 1, a]),
+            [a, b] => self.words.extend_from_slice(&[header.0, header.1, 2, a, b]),
+            _ => return self.build_from(op, sort, body.iter().copied()),
         }
         if self.shared.is_some() { self.share(node) } else { node }
+    }
+
+    #[inline]
+    pub fn build_from(&mut self, op: OpId, sort: SortId, body: impl ExactSizeIterator<Item = u32>) -> Node {
+        let node = self.words.len() as Node;
+        self.words.extend_from_slice(&[op.index() as u32, sort.index() as u32, body.len() as u32]);
+        self.words.extend(body);
+        self.share(node)
     }
 
     /// Swaps the last node for its older copy, if it has one.

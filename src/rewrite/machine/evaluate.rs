@@ -1,7 +1,7 @@
 //! Built-in operators, selectors and testers on nodes.
 
 use super::Machine;
-use crate::rewrite::heap::{FALSE, Imported, Node, Nodes, TRUE, truth};
+use crate::rewrite::heap::{FALSE, Heap, Imported, Node, Nodes, TRUE, truth};
 use crate::term::{Args, Builtin, OpId, Role, Signature, Terms};
 
 impl Machine {
@@ -85,7 +85,7 @@ impl Machine {
         let small = match (meaning, args) {
             (Builtin::Neg, &[arg]) => self.heap.as_integer(arg).map(|n| self.heap.integer(-n, self.heap.sort(arg))),
             (Builtin::Add, &[first, ref rest @ ..]) => {
-                rest.iter().try_fold(first, |sum, &arg| self.on_small_integers(meaning, [sum, arg]))
+                rest.iter().try_fold(first, |sum, &arg| on_small_integers(&mut self.heap, meaning, [sum, arg]))
             }
             _ => None,
         };
@@ -99,22 +99,22 @@ impl Machine {
             node
         })
     }
+}
 
-    /// The result, if it can be had in machine words.
-    #[inline]
-    pub(super) fn on_small_integers(&mut self, meaning: Builtin, [left, right]: [Node; 2]) -> Option<Node> {
-        let (a, b) = (self.heap.as_integer(left)?, self.heap.as_integer(right)?);
-        let value = match meaning {
-            Builtin::Eq => return Some(truth(a == b)),
-            Builtin::Le => return Some(truth(a <= b)),
-            Builtin::Lt => return Some(truth(a < b)),
-            Builtin::Add => a.checked_add(b),
-            Builtin::Sub => a.checked_sub(b),
-            Builtin::Scale | Builtin::Product => a.checked_mul(b),
-            Builtin::Div => a.checked_div_euclid(b),
-            Builtin::Mod => a.checked_rem_euclid(b),
-            _ => None,
-        };
-        Some(self.heap.integer(value.filter(|&value| value != i64::MIN)?, self.heap.sort(left)))
-    }
+/// The result, if it can be had in machine words.
+#[inline]
+pub fn on_small_integers(heap: &mut Heap, meaning: Builtin, [left, right]: [Node; 2]) -> Option<Node> {
+    let (a, b) = (heap.as_integer(left)?, heap.as_integer(right)?);
+    let value = match meaning {
+        Builtin::Eq => return Some(truth(a == b)),
+        Builtin::Le => return Some(truth(a <= b)),
+        Builtin::Lt => return Some(truth(a < b)),
+        Builtin::Add => a.checked_add(b),
+        Builtin::Sub => a.checked_sub(b),
+        Builtin::Scale | Builtin::Product => a.checked_mul(b),
+        Builtin::Div => a.checked_div_euclid(b),
+        Builtin::Mod => a.checked_rem_euclid(b),
+        _ => None,
+    };
+    Some(heap.integer(value.filter(|&value| value != i64::MIN)?, heap.sort(left)))
 }

@@ -1,13 +1,16 @@
 //! The interpreter of compiled rules. Its stack is on the heap, so terms may be of any depth.
 
 mod evaluate;
+mod keyed;
 mod modulo;
+mod plain;
 mod watch;
 
 use super::code::{Code, HALT, Instruction, Label, Question, Register};
 use super::heap::{Heap, Imported, Node, Nodes};
 use crate::kernel::{Budget, Unknown};
 use crate::term::{Args, OpId, TermId, Terms};
+use plain::{Position, Stop};
 
 /// What a running program can reach outside itself.
 pub trait World {
@@ -52,6 +55,7 @@ pub struct Machine {
     frames: Vec<Frame>,
     /// Where the outermost function goes on after a `Yield`.
     resume_at: usize,
+    keys: keyed::KeyIndex,
     watch: watch::Watch,
 }
 
@@ -62,9 +66,10 @@ impl Machine {
             constants: Vec::new(),
             kept: Vec::new(),
             results: Vec::new(),
-            registers: vec![0],
+            registers: vec![0; 2],
             frames: Vec::new(),
             resume_at: HALT,
+            keys: keyed::KeyIndex::default(),
             watch: watch::Watch::default(),
         }
     }
@@ -106,121 +111,50 @@ impl Machine {
 
     /// Runs until the code yields, which gives `true`, or ends.
     pub fn resume(&mut self, context: &mut Context) -> Result<bool, Unknown> {
-        let code = context.code;
-        let (mut next, mut base) = (self.resume_at, 0);
+        let (code, mut position) = (context.code, Position { next: self.resume_at, base: 0 });
         loop {
-            let instruction = &code.instructions[next];
-            next += 1;
-            match *instruction {
-                Instruction::Switch { subject, first, count, table, to, fail } => {
-                    let node = self.get(base, subject);
-                    let case = (self.heap.op(node).index() as u32).wrapping_sub(first);
-                    next = if case < count { code.address(table + case) } else { HALT };
-                    if next == HALT {
-                        next = code.address(fail);
-                    } else {
-                        self.unpack(node, base + to as usize);
-                    }
-                }
-                Instruction::Unpack { subject, op, arity, to, fail } => {
-                    let node = self.get(base, subject);
-                    if self.heap.op(node) == op && self.heap.body(node).len() == arity as usize {
-                        self.unpack(node, base + to as usize);
-                    } else {
-                        next = code.address(fail);
-                    }
-                }
-                Instruction::Same { left, right, fail } => {
-                    if !self.heap.same(self.get(base, left), self.get(base, right)) {
-                        next = code.address(fail);
-                    }
-                }
-                Instruction::Sorted { subject, ref sorts, fail } => {
-                    if sorts.get(self.heap.sort(self.get(base, subject)).index()) != Some(&true) {
-                        next = code.address(fail);
-                    }
-                }
+            if let Stop::Call { at, arity } = self.run_plain(code, &mut position) {
+                self.make_room(position.base + code.frame_size);
+                self.pause_in_call(context, position.next, at, position.base..position.base + arity)?;
+                continue;
+            }
+            let (at, base) = (position.next - 1, position.base);
+            let failure = match code.instructions[at] {
                 Instruction::Modulo { ref step, to, fail } => {
-                    let size = self.heap.size();
-                    let to = base + to as usize;
-                    if self.modulo(step, context.world, base, to) {
-                        self.spend(context, 1 + (self.heap.size() - size) / 8, HALT, to + step.width() as usize)?;
-                    } else {
-                        next = code.address(fail);
-                    }
-                }
-                Instruction::Start { to } => self.set(base, to, modulo::START),
-                Instruction::Constant { index, to } => self.set(base, to, self.constants[index as usize]),
-                Instruction::Move { from, to } => self.set(base, to, self.get(base, from)),
-                Instruction::Build { op, sort, ref args, to } => {
-                    let node = match **args {
-                        [a] => self.heap.build(op, sort, &[self.get(base, a)]),
-                        [a, b] => self.heap.build(op, sort, &[self.get(base, a), self.get(base, b)]),
-                        _ => self.heap.build(op, sort, &self.gather(base, args)),
-                    };
-                    self.set(base, to, node);
+                    let (size, to) = (self.heap.size(), base + to as usize);
+                    let matched = self.modulo(step, context.world, base, to);
+                    let live = to + if matched { step.width() as usize } else { 0 };
+                    self.spend(context, 1 + (self.heap.size() - size) / 8, HALT, live)?;
+                    (!matched).then_some(fail)
                 }
                 Instruction::Make { op, ref args, to } => {
-                    self.make(context, op, &self.gather(base, args), next - 1, base + to as usize)?
+                    self.make(context, op, &self.gather(base, args), at, base + to as usize)?;
+                    None
                 }
-                Instruction::Arithmetic { op, meaning, left, right, to } => {
-                    let args = [self.get(base, left), self.get(base, right)];
-                    match self.on_small_integers(meaning, args) {
-                        Some(node) => self.set(base, to, node),
-                        None => self.make(context, op, &args, next - 1, base + to as usize)?,
-                    }
+                Instruction::Arithmetic { op, left, right, to, .. } => {
+                    self.make(context, op, &self.gather(base, &[left, right]), at, base + to as usize)?;
+                    None
                 }
-                Instruction::Call { function, ref args, to } => {
-                    let callee = base + to as usize;
-                    self.make_room(callee + code.frame_size);
-                    self.pass(base, args, callee);
-                    self.frames.push(Frame { address: next as u32, base: base as u32 });
-                    base = callee;
-                    self.count_call(context, function, next - 1, base..base + args.len())?;
-                    next = code.address(function);
-                }
-                Instruction::TailCall { function, ref args } => {
-                    self.pass(base, args, base);
-                    self.count_call(context, function, next - 1, base..base + args.len())?;
-                    next = code.address(function);
-                }
-                Instruction::Return { result } => {
-                    self.set(base, 0, self.get(base, result));
-                    let Some(frame) = self.frames.pop() else { return Ok(false) };
-                    self.watch.note_depth(self.frames.len());
-                    (next, base) = (frame.address as usize, frame.base as usize);
-                }
-                Instruction::Jump { target } => next = code.address(target),
-                Instruction::JumpIf { subject, op, target } => {
-                    if self.heap.op(self.get(base, subject)) == op {
-                        next = code.address(target);
-                    }
-                }
-                Instruction::Known { ref terms, fail } => {
-                    if self.heap.is_symbolic() && self.holds_unknown(context, base, terms) {
-                        next = code.address(fail);
-                    }
-                }
+                Instruction::Known { ref terms, fail } => self.holds_unknown(context, base, terms).then_some(fail),
                 Instruction::Instantiate { term, ref bindings, to } => {
-                    let node = self.instantiate(context, term, base, bindings);
-                    self.set(base, to, node);
+                    self.registers[base + to as usize] = self.instantiate(context, term, base, bindings);
+                    None
                 }
                 Instruction::Ask { ref question, ref args, to, fail } => {
-                    match self.ask(context, question, base, args)? {
-                        Some(answer) => self.set(base, to, answer),
-                        None => next = code.address(fail),
-                    }
+                    let answer = self.ask(context, question, base, args)?;
+                    answer.map(|answer| self.registers[base + to as usize] = answer).is_none().then_some(fail)
                 }
                 Instruction::Yield { ref results, next } => {
                     self.results.extend(results.iter().map(|&result| self.registers[base + result as usize]));
                     self.resume_at = code.address(next);
                     return Ok(true);
                 }
-                Instruction::Halt => {
+                _ => {
                     self.resume_at = HALT;
                     return Ok(false);
                 }
-            }
+            };
+            position.next = failure.map_or(position.next, |fail| code.address(fail));
         }
     }
 
@@ -229,54 +163,16 @@ impl Machine {
         self.registers[base + register as usize]
     }
 
-    #[inline(always)]
-    fn set(&mut self, base: usize, register: Register, node: Node) {
-        self.registers[base + register as usize] = node;
-    }
-
     #[inline]
     fn gather(&self, base: usize, registers: &[Register]) -> Nodes {
         registers.iter().map(|&register| self.get(base, register)).collect()
     }
 
-    #[inline(always)]
-    fn unpack(&mut self, node: Node, to: usize) {
-        match *self.heap.body(node) {
-            [] => {}
-            [a] => self.registers[to] = a,
-            [a, b] => (self.registers[to], self.registers[to + 1]) = (a, b),
-            ref args => self.registers[to..to + args.len()].copy_from_slice(args),
-        }
-    }
-
-    /// Copies the arguments of a call. All are read before any is written.
-    #[inline(always)]
-    fn pass(&mut self, base: usize, args: &[Register], to: usize) {
-        match *args {
-            [] => {}
-            [a] => self.registers[to] = self.get(base, a),
-            [a, b] => (self.registers[to], self.registers[to + 1]) = (self.get(base, a), self.get(base, b)),
-            [a, b, c] => {
-                let nodes = [self.get(base, a), self.get(base, b), self.get(base, c)];
-                self.registers[to..to + 3].copy_from_slice(&nodes);
-            }
-            _ => {
-                let nodes = self.gather(base, args);
-                self.registers[to..to + args.len()].copy_from_slice(&nodes);
-            }
-        }
-    }
-
-    #[inline(always)]
+    #[inline]
     fn make_room(&mut self, size: usize) {
         if self.registers.len() < size {
-            self.grow(size);
+            self.registers.resize(size + size / 8, 0);
         }
-    }
-
-    #[cold]
-    fn grow(&mut self, size: usize) {
-        self.registers.resize(size + size / 8, 0);
     }
 
     #[inline(never)]

@@ -29,7 +29,10 @@ impl Machine {
                 (least..=most).contains(&(self.heap.body(elements).len() as u32)).then_some(elements)
             }
             Modulo::Orient { subject, op, comm } => self.orient(at(subject), op, comm, to),
-            Modulo::Pick { bag, ref taken, op } => self.pick(at(bag), base, taken, op, to),
+            Modulo::Pick { bag, ref taken, op, key } => {
+                let key = key.map(|(position, value)| (position as usize, at(value)));
+                self.pick(at(bag), base, taken, op, key, to)
+            }
             Modulo::Find { bag, ref taken, value } => {
                 let (elements, value) = (self.heap.body(at(bag)), at(value));
                 let mut copies = (elements.partition_point(|&element| element < value)..elements.len())
@@ -115,17 +118,29 @@ impl Machine {
         taken.iter().any(|&register| self.get(base, register) == position(index + 1))
     }
 
-    fn pick(&mut self, bag: Node, base: usize, taken: &[Register], op: Option<OpId>, to: usize) -> Option<Node> {
-        let (elements, from) = (self.heap.body(bag), index_of(self.registers[to]));
-        let previous = from.checked_sub(1).map(|index| elements[index]);
-        let index = (from..elements.len()).find(|&index| {
-            let element = elements[index];
-            op.is_none_or(|op| self.heap.op(element) == op)
-                && Some(element) != previous
-                && !self.is_taken(index, base, taken)
-        })?;
-        self.registers[to + 1] = elements[index];
-        Some(position(index + 1))
+    fn pick(
+        &mut self,
+        bag: Node,
+        base: usize,
+        taken: &[Register],
+        op: Option<OpId>,
+        key: Option<(usize, Node)>,
+        to: usize,
+    ) -> Option<Node> {
+        let (elements, mut index) = (self.heap.body(bag), index_of(self.registers[to]));
+        let previous = index.checked_sub(1).map(|index| elements[index]);
+        loop {
+            if let Some((at, key)) = key {
+                index = self.keys.find(&self.heap, bag, at, key, index)?;
+            }
+            let element = *elements.get(index)?;
+            let fits = op.is_none_or(|op| self.heap.op(element) == op);
+            if fits && Some(element) != previous && !self.is_taken(index, base, taken) {
+                self.registers[to + 1] = element;
+                return Some(position(index + 1));
+            }
+            index += 1;
+        }
     }
 
     fn remainder(&mut self, bag: Node, base: usize, taken: &[Register]) -> Node {

@@ -7,7 +7,8 @@ use indexmap::IndexSet;
 
 use super::{Context, Machine};
 use crate::kernel::Unknown;
-use crate::rewrite::code::{Code, HALT, Label};
+use crate::rewrite::code::{Code, HALT};
+use crate::rewrite::heap::EMPTY;
 
 /// Steps between two pauses, at least. The period varies, so that pauses fall on every part of a cycle.
 const PERIOD: u64 = 4096;
@@ -30,7 +31,7 @@ const WATCHED_SIZE: usize = 128;
 
 /// A call that loops for certain if it is made again before it returns.
 struct WatchedCall {
-    function: Label,
+    function: usize,
     spelling: Vec<u32>,
     depth: usize,
     /// The pause at which a later call takes its place.
@@ -103,25 +104,18 @@ impl Machine {
         if self.watch.charge(steps) { self.pause(context, at, live) } else { Ok(()) }
     }
 
-    #[inline(always)]
-    pub(super) fn count_call(
-        &mut self,
-        context: &Context,
-        function: Label,
-        at: usize,
-        args: Range<usize>,
-    ) -> Result<(), Unknown> {
-        if self.watch.charge(1) { self.pause_in_call(context, function, at, args) } else { Ok(()) }
-    }
-
+    /// A pause, if one is due, at the start of the function at this address.
     #[cold]
-    fn pause_in_call(
+    pub(super) fn pause_in_call(
         &mut self,
         context: &Context,
-        function: Label,
+        function: usize,
         at: usize,
         args: Range<usize>,
     ) -> Result<(), Unknown> {
+        if self.watch.fuel >= 0 {
+            return Ok(());
+        }
         self.pause(context, at, args.end)?;
         if self.watch.samples.len() == SAMPLES && self.repeats(function, args) {
             return Err(self.blame(context.code, "rewriting never ends"));
@@ -141,6 +135,7 @@ impl Machine {
             watch.samples.push_front(at);
         }
         if self.heap.wants_collection() {
+            self.clear_dead_registers(context.code);
             self.heap.collect(&mut [
                 &mut self.registers[..live],
                 &mut self.constants,
@@ -161,8 +156,18 @@ impl Machine {
         Err(self.blame(context.code, &cause))
     }
 
+    /// Of the functions that wait for a call to return, but the last.
+    fn clear_dead_registers(&mut self, code: &Code) {
+        for pair in self.frames.windows(2).take_while(|_| !code.lifetimes.is_empty()) {
+            let (base, end) = (pair[0].base as usize, pair[1].base as usize);
+            for register in code.dead_registers(pair[0].address as usize, end - base) {
+                self.registers[base + register] = EMPTY;
+            }
+        }
+    }
+
     /// Brent's search for a cycle, over the calls at which pauses fall.
-    fn repeats(&mut self, function: Label, args: Range<usize>) -> bool {
+    fn repeats(&mut self, function: usize, args: Range<usize>) -> bool {
         let spell = || self.heap.spelling(&self.registers[args.clone()], WATCHED_SIZE);
         let watch = &mut self.watch;
         match &watch.call {
