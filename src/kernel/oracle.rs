@@ -97,6 +97,11 @@ pub trait Oracle: Send {
         false
     }
 
+    /// Whether its models may have values of a free sort that no term has.
+    fn needs_spare_values(&self) -> bool {
+        false
+    }
+
     /// The value of an atom, announced or not, if it follows from the asserted literals at a glance.
     fn glance(&mut self, _atom: TermId, _terms: &Terms) -> Option<bool> {
         None

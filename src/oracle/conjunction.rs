@@ -106,6 +106,10 @@ impl<P: Procedure> ConjunctionOracle<P> {
 }
 
 impl<P: Procedure> Oracle for ConjunctionOracle<P> {
+    fn needs_spare_values(&self) -> bool {
+        true
+    }
+
     fn add_term(&mut self, term: TermId, _host: &mut Host<'_>) {
         self.seen.insert(term);
     }

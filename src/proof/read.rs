@@ -75,8 +75,24 @@ fn accepts(terms: &Terms, op: OpId, args: &[TermId]) -> bool {
     match (op, declared.ranks.first()) {
         (OpId::EQ, _) => sorts.len() == 2 && alike(&sorts),
         (OpId::DISTINCT, _) => alike(&sorts),
-        (OpId::ITE, _) => sorts.len() == 3 && sorts[0] == SortId::BOOL && alike(&sorts[1..]),
+        (OpId::ITE, _) => {
+            sorts.len() == 3
+                && sorts[0] == SortId::BOOL
+                && alike(&sorts[1..])
+                && terms.signature.join(sorts[1], sorts[2]).is_some()
+        }
         (_, None) => false,
+        // The term's sort would be a guess.
+        (_, Some(rank))
+            if terms.signature.least_sort(op, &sorts).is_none()
+                && declared
+                    .ranks
+                    .iter()
+                    .try_fold(rank.result, |top, rank| terms.signature.join(top, rank.result))
+                    .is_none() =>
+        {
+            false
+        }
         (_, Some(rank)) if is_variadic => sorts.len() >= 2 && sorts.iter().all(|&sort| fits(sort, rank.args[0])),
         (_, Some(rank)) => {
             sorts.len() == rank.args.len() && sorts.iter().zip(&rank.args).all(|(&sort, &due)| fits(sort, due))

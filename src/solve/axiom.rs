@@ -21,6 +21,7 @@ pub enum Premise {
 /// "For all variables, the premises imply the conclusion", with the patterns that pick its instances.
 pub struct Axiom {
     pub id: RuleId,
+    pub theory: TheoryId,
     pub name: Name,
     pub variables: Vec<Name>,
     /// The triggers. It is matched on a candidate model.
@@ -31,6 +32,10 @@ pub struct Axiom {
     pub conclusion: Program,
     /// How many candidate models have violated it.
     pub violated_rounds: usize,
+    /// Whether its conditions hold for some match in the last of them.
+    pub applies: bool,
+    /// The operators whose results it compares with other terms: those inside a trigger or a condition.
+    pub compared: Vec<OpId>,
     /// Whether some of its conditions only say which subsort a variable is in.
     pub is_guarded: bool,
     /// Whether it has several triggers, and so perhaps far more matches than there are terms.
@@ -119,6 +124,11 @@ impl Axiom {
             Body::Axiom(formula) => formula,
             Body::Equation { left, right, .. } | Body::Step { left, right } => terms.equal(left, right),
         };
+        let mut inner: Vec<TermId> = roots.iter().flat_map(|&root| terms.args(root)).copied().collect();
+        inner.extend(rule.conditions.iter().filter_map(|condition| match condition {
+            Condition::Formula(formula) | Condition::Entails(_, formula) => Some(formula),
+            _ => None,
+        }));
         let program = |&term: &TermId| Program::new(terms, term);
         let premise = |condition: &Condition| match condition {
             Condition::Formula(formula) => Ok(Premise::Formula(program(formula), None)),
@@ -141,6 +151,9 @@ impl Axiom {
             trigger: if let [only] = &roots[..] { Some(program(only)) } else { None },
             compares,
             violated_rounds: 0,
+            applies: false,
+            compared: terms.subterms(&inner).into_iter().map(|term| terms.op(term)).collect(),
+            theory: rule.theory,
             is_guarded: matches!(rule.conditions.first(), Some(&Condition::Formula(first)) if terms.head(first).role == Role::Internal),
         })
     }

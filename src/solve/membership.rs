@@ -14,7 +14,7 @@ use super::log::Ground;
 use super::solver::Solver;
 use crate::kernel::Unknown;
 use crate::syntax::show_sort;
-use crate::term::{Op, OpId, Rank, Role, Signature, SortId, TermId, Terms, TheoryId};
+use crate::term::{Op, OpId, Rank, Role, Signature, SortId, SortKind, TermId, Terms, TheoryId};
 use crate::theory::{Condition, Rule};
 
 #[derive(Default)]
@@ -67,6 +67,24 @@ impl Membership {
             signature.component(other) == signature.component(sort) && !signature.is_subsort(other, sort)
         };
         self.present.iter().any(is_outside)
+    }
+
+    /// What search cannot account for: a sort below one whose values are built, or as the index of a table.
+    pub fn doubt(&self, signature: &Signature) -> Option<String> {
+        let is_built = |&&upper: &&SortId| {
+            let sort = signature.sort(upper);
+            !upper.is_numeric() && (sort.kind != SortKind::Free || sort.table.is_some())
+        };
+        let has_subsort =
+            |&&upper: &&SortId| signature.sort_ids().any(|lower| signature.supersorts(lower).contains(&upper));
+        self.present.iter().find_map(|&sort| {
+            let (name, declared) = (show_sort(signature, sort), signature.sort(sort));
+            if let Some(&upper) = signature.supersorts(sort).iter().find(is_built) {
+                return Some(format!("{name} is a subsort of {}, whose values are fixed", show_sort(signature, upper)));
+            }
+            let index = declared.table.as_ref().and(declared.parameters.iter().find(has_subsort))?;
+            Some(format!("the size of {} in {name} depends on its subsorts", show_sort(signature, *index)))
+        })
     }
 
     /// Whether more terms leave the predicates as they are.

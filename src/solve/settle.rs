@@ -114,8 +114,8 @@ impl Solver {
 
     /// The model, if it satisfies the input and the theories in play vouch for it.
     fn accept(&mut self, candidate: Candidate, input: TermId) -> Result<Model, Unknown> {
-        if let Some(doubt) = &self.doubt {
-            return Err(Unknown::Incomplete(doubt.clone()));
+        if let Some(doubt) = self.doubt.clone().or_else(|| self.doubt_about_sizes()) {
+            return Err(Unknown::Incomplete(doubt));
         }
         if let Some(doubt) = self.oracles.seats.iter().find_map(|seat| seat.oracle.doubt()) {
             return Err(doubt);

@@ -123,10 +123,8 @@ impl Graph for Snapshot<'_> {
 
     fn pairs(&self, component: SortId, out: &mut Vec<NodeId>) {
         out.extend(self.pairs.iter().filter(|pair| self.component(pair.0) == component).flat_map(|&(a, b)| [a, b]));
-        let mut exposed: Vec<NodeId> =
+        let exposed: Vec<NodeId> =
             self.exposed.iter().copied().filter(|&node| self.component(node) == component).collect();
-        exposed.sort_by_key(|&node| self.find(node));
-        exposed.dedup_by_key(|node| self.find(*node));
         for (index, &b) in exposed.iter().enumerate() {
             out.extend(exposed[..index].iter().flat_map(|&a| [a, b]));
         }

@@ -15,6 +15,7 @@ use super::passive::Passive;
 use super::prepare::{Choices, break_symmetry};
 use super::sat::{FalseClause, Sat};
 use super::shostak::Solutions;
+use super::sizes::{Reliance, reliances};
 use super::{Config, Event, Stats};
 use crate::kernel::{Atoms, Budget, Lemma, Lit, Outbox, Play, Unknown, axioms_of};
 use crate::term::{OpId, TermId, Terms};
@@ -75,6 +76,7 @@ pub struct Solver {
     pub play: Play,
     /// Why a checked model would still not justify `sat`.
     pub doubt: Option<String>,
+    pub reliances: Vec<Reliance>,
 
     pub sat: Sat,
     pub atoms: Atoms,
@@ -157,7 +159,7 @@ impl Solver {
         let (mut instances, unusable) =
             Instances::new(running.into_iter().zip(guarded.iter().map(AsRef::as_ref)), terms);
         instances.note_input(&occurring, terms);
-        let doubt = play.doubt(theories, terms, runs).or(unusable);
+        let doubt = play.doubt(theories, terms, runs).or(unusable).or_else(|| membership.doubt(&terms.signature));
 
         let passive =
             Passive::new(!terms.signature.has_subsorts() && !instances.axioms.iter().any(Axiom::reads_values));
@@ -169,6 +171,7 @@ impl Solver {
             budget: Budget::default(),
             play,
             doubt,
+            reliances: reliances(&in_play, theories),
             sat: Sat::default(),
             atoms: Atoms::default(),
             facts: vec![Facts::default(); graph.count()],

@@ -5,10 +5,8 @@ use std::time::Instant;
 use super::Model;
 use super::axiom::{Axiom, Premise, conjuncts};
 use super::candidate::Candidate;
-use super::egraph::NodeId;
 use super::encode::is_connective;
 use super::instances::{Instances, bindings_of};
-use super::relevance::relevant_subterms;
 use super::snapshot::Snapshot;
 use super::solver::Solver;
 use crate::kernel::{Instruction, OracleSource, Probe, Program, Unknown};
@@ -191,14 +189,15 @@ impl Solver {
     }
 
     fn judge_matches(&mut self, candidate: &Candidate, input: TermId) -> Result<Findings, Unknown> {
-        let (pairs, exposed) = self.terms_that_may_differ(&candidate.model, input);
+        let (pairs, exposed) = self.terms_that_may_differ(candidate, input)?;
         let snapshot = Snapshot::new(&self.graph, &candidate.values, pairs, exposed);
         let Instances { axioms, matcher, stats, .. } = &mut self.instances;
         let mut findings = Findings::default();
         // Looking through all satisfied instances costs a round's time again, so it is done ever more rarely.
         let thorough =
             stats.iter().map(|stats| stats.instances).sum::<u64>() == 0 || self.stats.final_checks.is_power_of_two();
-        for (number, axiom) in axioms.iter().enumerate() {
+        for (number, axiom) in axioms.iter_mut().enumerate() {
+            let applies = false;
             let started = self.config.timing.then(Instant::now);
             let may_propagate = thorough && axiom.compares;
             matcher.search(&snapshot, &axiom.pattern, None, &self.budget, |registers| {
@@ -217,37 +216,10 @@ impl Solver {
                 }
                 Ok(())
             })?;
+            axiom.applies = applies;
             stats[number].time += started.map(|started| started.elapsed()).unwrap_or_default();
         }
         Ok(findings)
-    }
-
-    /// What `on m = n` matches: the pairs that are compared, and the terms under an operator of another theory.
-    fn terms_that_may_differ(&mut self, model: &Model, input: TermId) -> (Vec<(NodeId, NodeId)>, Vec<NodeId>) {
-        let (mut pairs, mut exposed) = (Vec::new(), Vec::new());
-        let Some(comparisons) = &self.instances.comparisons else { return (pairs, exposed) };
-        // The sides of a comparison that the input's truth does not rest on are free to be equal after all.
-        // Where `sat` is out of reach, their instances may still refute.
-        let relevant = self.doubt.is_none().then(|| relevant_subterms(model, &mut self.terms, input));
-        let is_relevant = |comparison: &TermId| relevant.as_ref().is_none_or(|relevant| relevant.contains(comparison));
-        let (terms, graph) = (&self.terms, &self.graph);
-        for (&comparison, _) in
-            comparisons.iter().filter(|&(comparison, &in_instance)| in_instance || is_relevant(comparison))
-        {
-            let sides: Vec<NodeId> = terms.args(comparison).iter().filter_map(|&side| graph.node_of(side)).collect();
-            match sides[..] {
-                [a, b] => pairs.push((a.min(b), a.max(b))),
-                _ => exposed.extend(sides),
-            }
-        }
-        for node in graph.ids().filter(|&node| terms.builtin(graph.term(node)).is_none()) {
-            let theory = terms.head(graph.term(node)).theory;
-            let is_foreign = |&&arg: &&NodeId| {
-                theory.is_none() || terms.signature.sort(terms.sort(graph.term(arg))).theory != theory
-            };
-            exposed.extend(graph.children(node).iter().filter(is_foreign));
-        }
-        (pairs, exposed)
     }
 
     fn is_trivial(&mut self, axiom: usize, bindings: &[TermId]) -> bool {

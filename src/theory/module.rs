@@ -45,6 +45,8 @@ pub struct Theory {
     pub rules: Vec<RuleId>,
     pub oracle: Option<OracleUse>,
     pub completeness: Completeness,
+    /// The sorts of its `complete when infinite`.
+    pub infinite: Vec<SortId>,
 }
 
 impl Theory {
@@ -59,6 +61,7 @@ impl Theory {
             rules: Vec::new(),
             oracle: None,
             completeness: Completeness::Unclaimed,
+            infinite: Vec::new(),
         }
     }
 }
@@ -132,7 +135,15 @@ impl Theories {
     pub fn as_of(&self, horizon: usize) -> Option<Theories> {
         (horizon < self.rules.len()).then(|| {
             let mut earlier = self.clone();
-            earlier.theories.iter_mut().for_each(|theory| theory.rules.retain(|rule| rule.index() < horizon));
+            for theory in &mut earlier.theories {
+                // Its `complete` may be about the rules that come later.
+                if theory.rules.last().is_some_and(|rule| rule.index() >= horizon)
+                    && theory.completeness == Completeness::Claimed
+                {
+                    theory.completeness = Completeness::Unclaimed;
+                }
+                theory.rules.retain(|rule| rule.index() < horizon);
+            }
             earlier
         })
     }

@@ -124,8 +124,10 @@ impl Loader {
 
     fn claim_complete(&mut self, span: &Span, infinite: &[Reference]) -> Result<()> {
         let mut claim = Completeness::Claimed;
+        let theory = self.owner(span);
         for reference in infinite {
             let sort = self.sort(reference)?;
+            self.module.theories.theory_mut(theory).infinite.push(sort);
             let signature = &self.module.terms.signature;
             let verdict = match signature.sort(sort).cardinality {
                 cardinality if cardinality.may_be_infinite() => continue,
@@ -137,7 +139,6 @@ impl Loader {
                 show_sort(signature, sort)
             ));
         }
-        let theory = self.owner(span);
         let completeness = &mut self.module.theories.theory_mut(theory).completeness;
         if !matches!(completeness, Completeness::Denied(_)) {
             *completeness = claim;
