@@ -197,7 +197,7 @@ impl Solver {
         let thorough =
             stats.iter().map(|stats| stats.instances).sum::<u64>() == 0 || self.stats.final_checks.is_power_of_two();
         for (number, axiom) in axioms.iter_mut().enumerate() {
-            let applies = false;
+            let mut applies = false;
             let started = self.config.timing.then(Instant::now);
             let may_propagate = thorough && axiom.compares;
             matcher.search(&snapshot, &axiom.pattern, None, &self.budget, |registers| {
@@ -207,8 +207,10 @@ impl Solver {
                 for &variable in &axiom.bound {
                     values[variable] = candidate.values[registers[variable].index()].unwrap_or(TermId::FALSE);
                 }
-                match judge(axiom, &candidate.model, &mut self.terms, &*self.config.oracles, &mut values, &mut bindings)
-                {
+                let standing =
+                    judge(axiom, &candidate.model, &mut self.terms, &*self.config.oracles, &mut values, &mut bindings);
+                applies |= standing != Standing::Vacuous;
+                match standing {
                     Standing::Violated => findings.violated.push((number, bindings)),
                     Standing::Satisfied if may_propagate => findings.satisfied.push((number, bindings)),
                     Standing::Unanswered => findings.unanswered = Some(number),

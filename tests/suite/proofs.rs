@@ -131,3 +131,11 @@ fn each_unsat_check_of_a_script_has_its_proof() {
         ["check-1", "check-3"]
     );
 }
+
+#[test]
+fn a_term_may_not_pass_for_another_sort() {
+    let rules = "sort A, B, C  subsort C < A  subsort C < B  const a : A  const b : B  const p : Bool  check q: p";
+    let proof = r#"(eqloom-proof 1 "q") (op "p : Bool" "Bool") (term 1) (op "a : A" "A") (term 2) (op "b : B" "B") (term 3)
+        (op "ite" "A") (term 4 1 2 3)"#;
+    assert!(verify(rules, proof).remove(0).fault.unwrap().contains("does not take"));
+}
