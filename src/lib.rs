@@ -1,4 +1,27 @@
 //! Write a theory as a rule file and get a decision procedure that combines with every other theory.
+//!
+//! Load theories into a [`Module`]. Then answer the queries of its files with [`Module::answers`], or
+//! build terms and ask about them in a [`Context`]. [`Script`] runs SMT-LIB, [`Bridge`] lends the rules
+//! to your own egg language, and [`Oracle`] adds a decision procedure of yours.
+//!
+//! ```
+//! use eqloom::{Answer, Context, Module};
+//!
+//! let module = Module::from_text(
+//!     "theory Positive {
+//!        use Real
+//!        op exp : Real -> Real
+//!        var p : Real
+//!        rule positive: on exp(p) then exp(p) > 0
+//!      }
+//!      use Real  use Positive  const x, y : Real",
+//! )?;
+//! let mut context = Context::new(&module);
+//! let claim = context.parse("x + exp(y) > x")?;
+//! assert_eq!(context.entails(claim)?, Answer::Valid);
+//! # Ok::<(), eqloom::Error>(())
+//! ```
+#![warn(missing_docs)]
 #![allow(dead_code, unused_imports)]
 
 mod api;

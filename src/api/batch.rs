@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::convert::Infallible;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc;
+use std::sync::{RwLock, mpsc};
 use std::thread;
 
 use super::query::Worker;
-use super::{Canceller, Module, Report};
+use super::{Answer, Canceller, Module, Report};
+use crate::kernel::Unknown;
 use crate::solve::Config;
 use crate::theory::Query;
 
@@ -74,13 +75,14 @@ impl Module {
         options: &Options,
         deliver: impl FnMut(Report) -> Result<(), E>,
     ) -> Result<(), E> {
-        let next = AtomicUsize::new(0);
+        let (next, turn) = (AtomicUsize::new(0), RwLock::new(()));
         let work = |sender: mpsc::Sender<(usize, Report)>| {
             let (module, config) = (&mut self.loader.module.clone(), options.configure(self.config()));
             let mut worker = Worker { module, config, limits: self.limits(), options };
             while !options.canceller.is_cancelled() {
                 let index = next.fetch_add(1, Ordering::Relaxed);
-                if queries.get(index).is_none_or(|query| sender.send((index, worker.answer(query))).is_err()) {
+                let Some(query) = queries.get(index) else { break };
+                if sender.send((index, answer_among_others(&mut worker, query, &turn))).is_err() {
                     break;
                 }
             }
@@ -96,6 +98,18 @@ impl Module {
             in_order(receiver).try_for_each(deliver).inspect_err(|_| options.canceller.cancel())
         })
     }
+}
+
+/// The jobs share the memory limit, so a query that reaches it gets a second try with the others held back.
+fn answer_among_others(worker: &mut Worker<'_>, query: &Query, turn: &RwLock<()>) -> Report {
+    let shared = turn.read();
+    let report = worker.answer(query);
+    drop(shared);
+    if report.answer != Answer::Unknown(Unknown::Memory) {
+        return report;
+    }
+    let _alone = turn.write();
+    worker.answer(query)
 }
 
 /// The items in the order of their numbers, which count up from 0.

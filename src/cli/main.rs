@@ -1,5 +1,6 @@
 //! The `eqloom` command. It uses the library's public API and nothing else of it.
 
+mod allocator;
 mod arguments;
 mod complete;
 mod json;
@@ -17,9 +18,6 @@ use clap::{CommandFactory, Parser};
 use eqloom::Error;
 
 use arguments::{Arguments, Command};
-
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// How a command ended. Of several, the greatest counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

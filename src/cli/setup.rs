@@ -31,6 +31,9 @@ impl Setup {
     pub fn limits(&self, mut limits: Limits) -> Limits {
         limits.time = self.timeout.or(limits.time);
         limits.megabytes = self.memory.map(usize::from).or(limits.megabytes);
+        if limits.megabytes.is_some() {
+            crate::allocator::keep_no_spare_memory();
+        }
         limits
     }
 }

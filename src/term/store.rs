@@ -9,6 +9,9 @@ use smallvec::SmallVec;
 
 use super::{Args, Builtin, Number, Op, OpId, Signature, SortId, TermId};
 
+/// How many terms a truncated store may keep room for, besides a few times what it holds.
+const SPARE_TERMS: usize = 1 << 16;
+
 impl TermId {
     pub const TRUE: TermId = TermId::new(0);
     pub const FALSE: TermId = TermId::new(1);
@@ -242,5 +245,17 @@ impl Terms {
         self.args.truncate(mark.args);
         self.numbers.truncate(mark.numbers);
         self.signature.truncate_ops(mark.ops);
+        if self.entries.capacity() > 4 * self.entries.len() + SPARE_TERMS {
+            self.free_spare_room();
+        }
+    }
+
+    /// Keeps the room that one large query took from counting against the memory limit of the next.
+    fn free_spare_room(&mut self) {
+        self.entries.shrink_to_fit();
+        self.args.shrink_to_fit();
+        self.numbers.shrink_to_fit();
+        let (entries, args) = (&self.entries, &self.args);
+        self.table.shrink_to_fit(|known| hash_of(&entries[known.index()], args_of(&entries[known.index()], args)));
     }
 }

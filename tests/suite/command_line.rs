@@ -61,6 +61,18 @@ fn the_number_of_jobs_changes_no_output() {
 }
 
 #[test]
+fn a_query_that_runs_out_of_memory_does_not_lose_the_next() {
+    let text = "sort Tree  op leaf : Tree  op fork : Tree, Tree -> Tree  op grow : Tree -> Tree  var t : Tree
+        eq grow(t) = fork(t, grow(fork(t, t)))
+        reduce large: grow(leaf)  check small: leaf != leaf  check smaller: false";
+    for jobs in ["1", "2"] {
+        let ran = eqloom(&["run", "--memory", "80", "--jobs", jobs, "-"], text);
+        assert!(ran.report("large")[1].starts_with("the memory limit was reached"), "{}", ran.out);
+        assert_eq!((ran.report("small"), ran.report("smaller")), (vec!["unsat"], vec!["unsat"]));
+    }
+}
+
+#[test]
 fn bad_input_in_one_file_does_not_stop_the_next() {
     let ran = eqloom(&["run", "missing.rules", "-"], "check q: true expect unsat");
     assert_eq!((ran.status, ran.report("q")), (2, vec!["sat", "FAILED: expected unsat", "model"]));
