@@ -13,6 +13,8 @@ pub enum Feature {
     Coins,
     Sets,
     Bits,
+    /// Constant arrays and division by zero, which cvc5 does not always take.
+    Corners,
     /// The operators `p` and `q` of generated theories.
     Own,
 }
@@ -79,7 +81,7 @@ pub fn preamble(feature: Feature) -> [&'static str; 2] {
             "datatype Chain = stop | link(first : Int, rest : Chain)",
             "(declare-datatype Chain ((stop) (link (first Int) (rest Chain))))",
         ],
-        Logic | Division | Own => ["", ""],
+        Logic | Division | Corners | Own => ["", ""],
     }
 }
 
@@ -138,6 +140,11 @@ const INTERPRETED: &[Entry] = &[
     (Arrays, &[Table, Coin, Bool], Table, "store(?, ?, ?)", "(store ? ? ?)"),
     (Arrays, &[Switch, Bool], U, "select(?, ?)", "(select ? ?)"),
     (Arrays, &[Switch, Bool, U], Switch, "store(?, ?, ?)", "(store ? ? ?)"),
+    (Corners, &[Int], Row, "(constant(?) as Array[Int, Int])", "((as const (Array Int Int)) ?)"),
+    (Corners, &[Bool], Table, "(constant(?) as Array[Coin, Bool])", "((as const (Array Coin Bool)) ?)"),
+    (Corners, &[U], Switch, "(constant(?) as Array[Bool, U])", "((as const (Array Bool U)) ?)"),
+    (Corners, &[Int], Int, "(? div 0)", "(div ? 0)"),
+    (Corners, &[Int], Int, "(? mod 0)", "(mod ? 0)"),
     (Coins, &[], Coin, "heads", "heads"),
     (Coins, &[], Coin, "tails", "tails"),
     (Lists, &[], List, "stop", "stop"),

@@ -61,7 +61,8 @@ pub struct Judge {
 
 impl Judge {
     pub fn new(features: &[Feature]) -> Judge {
-        let names = ["z3", "cvc5"].into_iter().filter(|&name| name == "cvc5" || !features.contains(&Feature::Sets));
+        let lacks = [("z3", Feature::Sets), ("cvc5", Feature::Corners)];
+        let names = lacks.into_iter().filter(|(_, lacking)| !features.contains(lacking)).map(|(name, _)| name);
         let (peers, theories) = (names.filter_map(Peer::start).collect(), NamedTempFile::new().unwrap());
         Judge { methods: crate::methods(), peers, theories }
     }

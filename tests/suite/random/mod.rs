@@ -62,6 +62,7 @@ fragments! {
     mixed_arithmetic_with_functions: Free Reals Integers Division;
     arrays: Integers Arrays;
     arrays_with_functions: Free Integers Arrays;
+    corners: Free Integers Coins Arrays Corners;
     lists: Integers Lists Coins;
     finite_sorts: Free Coins Arrays;
     sets: Free Integers Sets;
