@@ -62,6 +62,12 @@ impl Context {
     /// The script's own meanings come first, then the standard's, then those of loaded theories.
     pub fn apply(&mut self, identifier: &Identifier<'_>, args: &[TermId]) -> Attempt<TermId> {
         let &Identifier { name, due, .. } = identifier;
+        // Most applications are of these, which no declaration can hide.
+        if let (None, [], [_, ..]) = (due, &identifier.indices[..], args)
+            && let Some(Some(term)) = self.core(name, args)
+        {
+            return Ok(term);
+        }
         let term = if !identifier.indices.is_empty() {
             self.apply_indexed(identifier, args)?
         } else {

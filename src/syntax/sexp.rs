@@ -25,10 +25,10 @@ pub enum Kind {
 #[derive(Clone, Copy)]
 struct Node {
     kind: Kind,
-    start: usize,
-    end: usize,
+    start: u32,
+    end: u32,
     /// The position of the first node after this one's descendants.
-    after: usize,
+    after: u32,
 }
 
 /// Reads one S-expression after another from a text.
@@ -53,6 +53,10 @@ impl<'t> Reader<'t> {
     pub fn read(&mut self) -> Result<Option<Sexp<'_>>, Fault> {
         self.nodes.clear();
         self.open.clear();
+        if self.offset == 0 && u32::try_from(self.text.len()).is_err() {
+            self.offset = self.text.len();
+            return Err(fault(0, "this text is larger than the limit of 4 GiB"));
+        }
         while let Some(&byte) = self.text.as_bytes().get(self.offset) {
             let start = self.offset;
             self.offset += 1;
@@ -68,7 +72,7 @@ impl<'t> Reader<'t> {
                 }
                 b')' => {
                     let list = self.open.pop().ok_or_else(|| fault(start, "this `)` closes nothing"))?;
-                    (self.nodes[list].end, self.nodes[list].after) = (self.offset, self.nodes.len());
+                    (self.nodes[list].end, self.nodes[list].after) = (self.offset as u32, self.nodes.len() as u32);
                 }
                 _ => {
                     let kind = self.finish_atom(byte, start)?;
@@ -79,11 +83,12 @@ impl<'t> Reader<'t> {
                 return Ok(Some(Sexp { reader: self, index: 0 }));
             }
         }
-        self.nodes.first().map_or(Ok(None), |list| Err(fault(list.start, "this `(` is never closed")))
+        self.nodes.first().map_or(Ok(None), |list| Err(fault(list.start as usize, "this `(` is never closed")))
     }
 
     fn add(&mut self, kind: Kind, start: usize) {
-        self.nodes.push(Node { kind, start, end: self.offset, after: self.nodes.len() + 1 });
+        let [start, end, after] = [start, self.offset, self.nodes.len() + 1].map(|position| position as u32);
+        self.nodes.push(Node { kind, start, end, after });
     }
 
     fn finish_atom(&mut self, first: u8, start: usize) -> Result<Kind, Fault> {
@@ -140,7 +145,7 @@ impl<'a> Sexp<'a> {
     }
 
     pub fn range(self) -> std::ops::Range<usize> {
-        self.node().start..self.node().end
+        self.node().start as usize..self.node().end as usize
     }
 
     /// The text as written. A reserved word between bars therefore differs from the word itself.
@@ -149,7 +154,7 @@ impl<'a> Sexp<'a> {
     }
 
     pub fn fault(self, message: impl Into<String>) -> Fault {
-        Fault { at: self.node().start, message: message.into() }
+        Fault { at: self.range().start, message: message.into() }
     }
 
     /// The fault of being something else.
@@ -238,8 +243,8 @@ impl<'a> Iterator for Items<'a> {
 
     fn next(&mut self) -> Option<Sexp<'a>> {
         let item = Sexp { index: self.next, ..self.parent };
-        (self.next < self.parent.node().after).then(|| {
-            self.next = item.node().after;
+        (self.next < self.parent.node().after as usize).then(|| {
+            self.next = item.node().after as usize;
             item
         })
     }
