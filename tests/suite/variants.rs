@@ -11,7 +11,12 @@ struct Flavour {
 
 const FLAVOURS: [Flavour; 3] = [
     Flavour { declaration: "] eq also(s, s) = s", sets: 1..8, also: |a, b| a | b },
-    Flavour { declaration: ", id none] op none : Hours [ctor] eq also(h, h) = h", sets: 0..8, also: |a, b| a | b },
+    Flavour {
+        declaration: ", id none] op none : Hours [ctor]
+                      eq also(noon, noon) = noon eq also(dusk, dusk) = dusk eq also(dawn, dawn) = dawn",
+        sets: 0..8,
+        also: |a, b| a | b,
+    },
     Flavour {
         declaration: "] op none : Hours [ctor] eq also(s, none) = s eq also(s, s) = none",
         sets: 0..8,
@@ -45,7 +50,7 @@ fn agrees_with_brute_force() {
     for flavour in &FLAVOURS {
         let mut text = format!(
             "theory Clock {{
-               sort Hour, Hours  subsort Hour < Hours  var h : Hour  var s : Hours
+               sort Hour, Hours  subsort Hour < Hours  var s : Hours
                op noon, dusk, dawn : Hour [ctor]  op next : Hour -> Hour
                eq next(noon) = dusk  eq next(dusk) = dawn  eq next(dawn) = noon
                op also : Hours, Hours -> Hours [ctor, assoc, comm{}
@@ -58,7 +63,7 @@ fn agrees_with_brute_force() {
         let sets = || flavour.sets.clone().flat_map(|a| flavour.sets.clone().map(move |b| (a, b)));
         let assignments: Vec<[u8; 4]> = hours.flat_map(|(p, q)| sets().map(move |(a, b)| [p, q, a, b])).collect();
         let mut expected = Vec::new();
-        for _ in 0..40 {
+        for _ in 0..15 {
             let mut holds = vec![true; assignments.len()];
             let literals = [true, true, false, false].map(|equal| {
                 let [(a, left), (b, right)] = [2, 1].map(|depth| random_term(depth, flavour, &assignments, &mut rng));

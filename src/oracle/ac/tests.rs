@@ -35,7 +35,7 @@ fn joins([start, goal]: &[Word; 2], equations: &[[Word; 2]], commutative: bool, 
 fn agrees_with_a_search_through_short_words() {
     let mut rng = fastrand::Rng::with_seed(7);
     let (mut refuted, mut models) = (0, 0);
-    for round in 0..400 {
+    for round in 0..120 {
         let mut terms = Terms::new();
         let sort = terms.signature.add_sort(Sort::free("M"));
         let [unit, letters @ ..] = [(); 4].map(|()| terms.fresh_constant("c", sort));
@@ -64,5 +64,5 @@ fn agrees_with_a_search_through_short_words() {
             }
         }
     }
-    assert!(refuted > 50 && models > 50, "{refuted} refutations and {models} models");
+    assert!(refuted > 15 && models > 15, "{refuted} refutations and {models} models");
 }

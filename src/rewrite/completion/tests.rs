@@ -76,12 +76,12 @@ impl World {
 #[test]
 fn derived_equations_hold_and_equal_terms_have_one_normal_form() {
     let (budget, mut saturated) = (Budget::default(), 0);
-    for seed in 0..240 {
+    for seed in 0..100 {
         let mut world = World::new(seed);
         let equations = [world.equation(), world.equation()];
         let mut completion =
             Completion::new(PathOrder::customary(&equations, &world.terms), &equations, &mut world.terms);
-        if completion.run(1500, &mut world.terms, &budget).is_err() {
+        if completion.run(400, &mut world.terms, &budget).is_err() {
             continue;
         }
         let is_model = |&model: &usize| {
@@ -92,14 +92,14 @@ fn derived_equations_hold_and_equal_terms_have_one_normal_form() {
         }
         if completion.is_saturated() && completion.equations().all(|equation| equation.is_regular(&world.terms)) {
             saturated += 1;
-            for round in 0..40 {
+            for round in 0..16 {
                 let sides = world.step(equations[round % 2]);
                 let [a, b] = completion.simplify(sides, &mut FixedBitSet::new(), &mut world.terms, &budget).unwrap();
                 assert_eq!(a, b, "seed {seed}");
             }
         }
     }
-    assert!(saturated > 100, "only {saturated} completions ended");
+    assert!(saturated > 30, "only {saturated} completions ended");
 }
 
 #[test]

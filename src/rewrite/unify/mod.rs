@@ -18,6 +18,8 @@ use crate::term::{Args, OpId, SortId, TermId, Terms};
 
 /// Modulo `assoc` alone there may be infinitely many unifiers, so one may split variables only so often.
 const MAX_SPLITS: usize = 12;
+/// The search ends when it has given up this many branches for that reason.
+const MAX_CUTS: usize = 50;
 
 /// Which unifiers the caller can do without. The search skips some of them.
 #[derive(Clone, Debug, Default)]
@@ -54,7 +56,7 @@ pub struct Unifiers {
     pruning: Pruning,
     fresh: Fresh,
     splits: usize,
-    cut_short: bool,
+    cuts: usize,
 }
 
 impl Unifiers {
@@ -67,7 +69,7 @@ impl Unifiers {
             pruning: Pruning::default(),
             fresh,
             splits: 0,
-            cut_short: false,
+            cuts: 0,
         };
         unifiers
             .choose(Alternatives::Listed(vec![pairs.iter().map(|&(a, b)| Goal::Equal(a, b)).collect()].into_iter()));
@@ -80,7 +82,7 @@ impl Unifiers {
 
     /// Moves to the next unifier, which [`Unifiers::apply`] then applies, and says whether there is one.
     pub fn advance(&mut self, terms: &mut Terms, budget: &Budget) -> Result<bool, Unknown> {
-        'cases: while self.backtrack(terms, budget)? {
+        'cases: while self.cuts < MAX_CUTS && self.backtrack(terms, budget)? {
             while let Some(goal) = self.goals.pop() {
                 budget.tick()?;
                 if !self.solve(goal, terms, budget)? {
@@ -89,7 +91,7 @@ impl Unifiers {
             }
             return Ok(true);
         }
-        if self.cut_short {
+        if self.cuts > 0 {
             return Err(Unknown::Limit("there may be infinitely many unifiers modulo `assoc` without `comm`".into()));
         }
         Ok(false)
@@ -147,7 +149,7 @@ impl Unifiers {
             }
             Goal::Split => {
                 self.splits += 1;
-                self.cut_short |= self.splits > MAX_SPLITS;
+                self.cuts += usize::from(self.splits > MAX_SPLITS);
                 return Ok(self.splits <= MAX_SPLITS);
             }
         };
