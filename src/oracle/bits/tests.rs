@@ -26,8 +26,14 @@ impl Words {
         let variables = ["x", "y", "z"].map(|name| terms.fresh_constant(name, sort));
         let literals = (0..1 << width).map(|value| terms.bits_literal(&value.into(), sort)).collect();
         let combination = Arc::new(Combination::load("default", Path::new("")).unwrap());
-        let config =
-            Config { combination, oracles: Arc::new(Registry::default()), trace: false, timing: false, proof: false };
+        let config = Config {
+            combination,
+            oracles: Arc::new(Registry::default()),
+            trace: false,
+            timing: false,
+            proof: false,
+            why_not: None,
+        };
         Words { loader, config, sort, variables, literals }
     }
 
