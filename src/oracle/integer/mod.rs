@@ -114,7 +114,7 @@ impl Strategy {
         };
         let cuts = lattice.tighten_bounds(simplex);
         if !cuts.is_empty() {
-            self.equations.reward();
+            // No reward: two bounds can push each other along a wide range, one small step at a time.
             return Ok(Some(Step::Cuts(cuts)));
         }
         if cube && cube::round(simplex, &mut lattice, budget) {

@@ -1,6 +1,7 @@
 //! The announced atoms, ordered by value for each variable.
 
 use super::constraint::Relation;
+use super::equalities::Split;
 use crate::kernel::Lit;
 use crate::oracle::simplex::{Delta, Explanation, Reason, Side, Simplex, Variable};
 use crate::term::TermId;
@@ -13,6 +14,7 @@ pub struct Atom {
     pub value: Delta,
     pub lit: Lit,
     pub formula: TermId,
+    pub split: Split,
 }
 
 impl Atom {
@@ -56,6 +58,10 @@ impl AtomTable {
     #[inline]
     pub fn get(&self, position: u32) -> &Atom {
         &self.atoms[position as usize]
+    }
+
+    pub fn get_mut(&mut self, position: u32) -> &mut Atom {
+        &mut self.atoms[position as usize]
     }
 
     /// The position of a literal's atom.

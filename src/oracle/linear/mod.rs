@@ -4,6 +4,7 @@ mod atoms;
 mod cases;
 mod constraint;
 mod definitions;
+mod equalities;
 mod form;
 mod model;
 mod probe;
@@ -14,7 +15,7 @@ mod variables;
 use atoms::{Atom, AtomTable};
 pub use constraint::comparison;
 use constraint::{Constraint, Relation};
-use definitions::at_most;
+use equalities::Split;
 pub use form::Form;
 use form::signed;
 use model::Valuation;
@@ -47,6 +48,8 @@ pub struct Linear {
     disequalities: Vec<u32>,
     /// For each level, how many disequalities there were before it.
     levels: Vec<usize>,
+    /// How long to look for a model that satisfies them.
+    patience: usize,
     valuation: Valuation,
     atoms_propagated: usize,
     bounds_propagated: usize,
@@ -63,6 +66,7 @@ impl Linear {
             absurd: FxHashSet::default(),
             disequalities: Vec::new(),
             levels: Vec::new(),
+            patience: spread::PATIENCE,
             valuation: Valuation::default(),
             atoms_propagated: 0,
             bounds_propagated: 0,
@@ -104,14 +108,13 @@ impl Linear {
 
     /// Says of each disequality that moving the model does not mend that one side is less than the other.
     fn split_disequalities(&mut self, host: &mut Host<'_>) -> Verdict {
-        let violated = self.mend_disequalities();
-        for &index in &violated {
-            let atom = self.atoms.get(self.disequalities[index]);
-            let (_, [left, right]) = comparison(atom.formula, host.terms).expect("an equality");
-            let clause = [atom.lit, !at_most(left, right, host), !at_most(right, left, host)];
-            host.lemma(&clause);
+        let violated = self.mend_disequalities(self.patience, host.budget);
+        if violated.is_empty() {
+            return Verdict::Model;
         }
-        if violated.is_empty() { Verdict::Model } else { Verdict::Continue }
+        self.patience /= 4;
+        violated.into_iter().for_each(|equality| self.split_equality(equality, host));
+        Verdict::Continue
     }
 }
 
@@ -130,7 +133,14 @@ impl Oracle for Linear {
             }
             Some(Constraint::On { sum, relation, value, holds }) => {
                 let variable = self.simplex.define(sum);
-                self.atoms.add(Atom { variable, relation, value, lit: lit.signed(holds), formula });
+                self.atoms.add(Atom {
+                    variable,
+                    relation,
+                    value,
+                    lit: lit.signed(holds),
+                    formula,
+                    split: Split::Whole(0),
+                });
             }
             None if host.terms.op(formula) == OpId::IS_INT => {
                 definitions::define_is_int(host.terms.args(formula)[0], lit, host);
@@ -145,6 +155,9 @@ impl Oracle for Linear {
         };
         let (atom, reason) = (self.atoms.get(position), Reason::Asserted(lit));
         let bounds = self.simplex.bounds();
+        if atom.lit == lit && atom.split.is_implied(host) {
+            return Ok(());
+        }
         if atom.relation == Relation::AtMost || atom.lit == lit {
             let first = bounds.all().len();
             atom.impose(atom.lit == lit, reason, &mut self.simplex).map_err(literals)?;
@@ -162,7 +175,7 @@ impl Oracle for Linear {
     fn propagate(&mut self, host: &mut Host<'_>) -> Result<(), Conflict> {
         self.valuation.forget();
         match self.simplex.solve(host.budget) {
-            Err(Failure::Infeasible(explanation)) => return Err(literals(explanation)),
+            Err(Failure::Infeasible(explanation)) => return Err(self.conflict(explanation, host)),
             Err(Failure::Unknown(_)) => return Ok(()),
             Ok(()) => {}
         }
@@ -175,7 +188,7 @@ impl Oracle for Linear {
         self.valuation.forget();
         match self.decide(host) {
             Ok(verdict) => verdict,
-            Err(Failure::Infeasible(explanation)) => Verdict::Conflict(literals(explanation)),
+            Err(Failure::Infeasible(explanation)) => Verdict::Conflict(self.conflict(explanation, host)),
             Err(Failure::Unknown(reason)) => Verdict::Unknown(reason),
         }
     }
@@ -217,7 +230,8 @@ impl Oracle for Linear {
     }
 
     fn phase(&self, lit: Lit) -> Option<bool> {
-        let atom = self.atoms.get(self.atoms.find(lit)?);
+        // Values mostly coincide by chance, and an equality that search takes up for that binds it for nothing.
+        let atom = Some(self.atoms.get(self.atoms.find(lit)?)).filter(|atom| atom.relation == Relation::AtMost)?;
         Some(atom.is_satisfied(&self.simplex) == (atom.lit == lit))
     }
 }

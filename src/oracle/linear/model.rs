@@ -91,6 +91,11 @@ impl Linear {
         numbers
     }
 
+    /// What the value of a term tends to as δ vanishes, after [`Linear::numbers`].
+    pub fn limit(&self, term: TermId) -> Number {
+        self.valuation.get(term).real.clone()
+    }
+
     /// `Int` or `Real`, also for a term of a subsort or supersort.
     pub fn numeric_sort(&mut self, term: TermId, terms: &Terms) -> SortId {
         match terms.sort(term) {

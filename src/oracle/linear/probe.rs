@@ -4,6 +4,7 @@ use super::atoms::Atom;
 use super::cases::{self, Hole};
 use super::constraint::{Constraint, Relation};
 use super::definitions::at_most;
+use super::equalities::Split;
 use super::{Linear, literals};
 use crate::kernel::{Assumption, Budget, Host, Lit, Probe, Unknown};
 use crate::oracle::simplex::{Explanation, Failure, Reason};
@@ -57,7 +58,14 @@ impl Linear {
                 Constraint::Constant(value) if value == assumed => {}
                 Constraint::Constant(_) => return Err(vec![reason]),
                 Constraint::On { sum, relation, value, holds } => {
-                    let atom = Atom { variable: self.simplex.define(sum), relation, value, lit: Lit::TRUE, formula };
+                    let atom = Atom {
+                        variable: self.simplex.define(sum),
+                        relation,
+                        value,
+                        lit: Lit::TRUE,
+                        formula,
+                        split: Split::Whole(0),
+                    };
                     self.simplex.wake(atom.variable);
                     if atom.is_satisfied(&self.simplex) != (holds == assumed)
                         && let Some(mut explanation) = self.simplex.explain_fixed(atom.variable)

@@ -7,8 +7,8 @@ use crate::oracle::simplex::{Bound, Delta, Reason, Row, Side, Variable};
 use crate::term::Number;
 
 /// Longer rows seldom imply a bound, and longer columns cost too much to visit.
-const SHORT_ROW: usize = 12;
-const SHORT_COLUMN: usize = 64;
+const SHORT_ROW: usize = 4;
+const SHORT_COLUMN: usize = 32;
 
 /// The summands of a row as an equation with zero.
 fn summands(row: &Row) -> impl Iterator<Item = (Variable, &Number)> + Clone {

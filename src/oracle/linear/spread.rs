@@ -5,69 +5,104 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Linear;
 use super::variables::Shape;
 use crate::kernel::Budget;
-use crate::oracle::simplex::Variable;
+use crate::oracle::simplex::{Holes, Variable};
 use crate::term::{SortId, TermId, Terms};
 
 const ROUNDS: u32 = 12;
-/// How many rounds may bring no gain.
-const PATIENCE: u32 = 3;
+/// How many rounds of spreading may bring no gain.
+const FAILURES: u32 = 3;
+/// How much work mending may do without gain, until that has once been in vain. The unit is a look at one disequality.
+pub const PATIENCE: usize = 2_000_000;
+const WORK_PER_MOVE: usize = 100;
+/// One move in this many ignores the disequalities, to get out of a local minimum.
+const NOISE: u32 = 400;
 
 /// How many values each variable chooses from. Few at first, so that small problems get small numbers.
 fn choices(rivals: usize, round: u32) -> i64 {
     (rivals as i64 + 1) << (round + u32::from(rivals > 16) * 4)
 }
 
+/// The terms that share their value with another. The first of each value comes after all the `surplus` others.
+struct Crowd {
+    terms: Vec<TermId>,
+    surplus: usize,
+}
+
 impl Linear {
-    /// The positions of the false equalities that the values make true.
-    pub(super) fn violated_disequalities(&mut self) -> Vec<usize> {
+    /// The false equalities that the values make true.
+    fn violated_disequalities(&mut self) -> Vec<u32> {
         self.simplex.refresh();
-        let is_violated = |&index: &usize| self.atoms.get(self.disequalities[index]).is_satisfied(&self.simplex);
-        (0..self.disequalities.len()).filter(is_violated).collect()
+        self.disequalities.iter().copied().filter(|&atom| self.atoms.get(atom).is_satisfied(&self.simplex)).collect()
     }
 
-    fn disequality_influences(&self, positions: &[usize]) -> Vec<Variable> {
-        self.simplex.influences(positions.iter().map(|&index| self.atoms.get(self.disequalities[index]).variable))
+    /// The values that the disequalities forbid. A move sees those of the variables that have a row.
+    fn holes(&mut self) -> Holes {
+        let mut holes = Holes::default();
+        for atom in self.disequalities.iter().map(|&atom| self.atoms.get(atom)) {
+            self.simplex.wake_if_cheap(atom.variable);
+            holes.entry(atom.variable).or_default().push(atom.value.clone());
+        }
+        holes
     }
 
-    /// Moves the model so that it violates fewer disequalities, and returns those that it still does.
-    pub(super) fn mend_disequalities(&mut self) -> Vec<usize> {
+    /// A local search for a model that violates no disequality. Returns those that it still violates.
+    pub(super) fn mend_disequalities(&mut self, patience: usize, budget: &Budget) -> Vec<u32> {
         let mut violated = self.violated_disequalities();
-        for round in 0..PATIENCE {
-            let movable = if violated.is_empty() { break } else { self.disequality_influences(&violated) };
-            let start = self.simplex.point();
+        if violated.is_empty() {
+            return violated;
+        }
+        let roots = |oracle: &Linear, atoms: &[u32]| -> Vec<Variable> {
+            atoms.iter().map(|&atom| oracle.atoms.get(atom).variable).collect()
+        };
+        self.simplex.loosen(&roots(self, &violated), budget);
+        let (holes, no_holes, rivals) = (self.holes(), Holes::default(), self.disequalities.len());
+        let (mut fewest, mut idle) = (violated.len(), 0);
+        while !violated.is_empty()
+            && idle <= patience.min(rivals.saturating_pow(2).saturating_mul(WORK_PER_MOVE))
+            && budget.check().is_ok()
+        {
+            let mut movable = self.simplex.influences(&roots(self, &violated));
+            self.simplex.rng().shuffle(&mut movable);
+            let (work, mut moved) = (rivals + WORK_PER_MOVE * movable.len(), false);
             for variable in movable {
-                self.simplex.jiggle(variable, choices(self.disequalities.len(), 2 * round));
+                let is_blind = idle > 0 && self.simplex.rng().u32(..NOISE) == 0;
+                moved |= self.simplex.jiggle(variable, choices(rivals, 0), if is_blind { &no_holes } else { &holes });
             }
-            let after = self.violated_disequalities();
-            if after.len() >= violated.len() {
-                self.simplex.move_to(&start);
+            if !moved {
                 break;
             }
-            violated = after;
+            violated = self.violated_disequalities();
+            (fewest, idle) = if violated.len() < fewest { (violated.len(), 0) } else { (fewest, idle + work) };
         }
         violated
     }
 
     /// Moves to a model in which fewer of these terms are equal.
     pub(super) fn spread_terms(&mut self, shared: &[TermId], terms: &Terms, budget: &Budget) {
-        let mut crowded = self.crowded(shared, terms);
-        let (mut frozen, mut failures) = (FxHashSet::default(), 0);
+        let mut crowd = self.crowd(shared, terms);
+        let leaves = self.leaves(&crowd.terms, terms);
+        self.simplex.loosen(&leaves, budget);
+        self.simplex.fix_pinched_rows(budget);
+        let (holes, mut failures) = (self.holes(), 0);
         for round in 0..ROUNDS {
-            if crowded.surplus == 0 || failures == PATIENCE || budget.check().is_err() {
+            if crowd.surplus == 0 || failures == FAILURES || budget.check().is_err() {
                 break;
             }
             // One term of each group can stay, unless it turns out to be the only one that can move.
-            let moving = if failures == 0 && round % 2 == 0 { crowded.surplus } else { crowded.terms.len() };
-            let leaves = self.leaves(&crowded.terms[..moving], terms);
+            let moving = if failures == 0 && round % 2 == 0 { crowd.surplus } else { crowd.terms.len() };
+            let leaves = self.leaves(&crowd.terms[..moving], terms);
             let start = self.simplex.point();
-            for variable in self.simplex.influences(leaves).into_iter().filter(|variable| !frozen.contains(variable)) {
-                self.simplex.jiggle(variable, choices(shared.len(), round));
+            let mut moved = false;
+            for variable in self.simplex.influences(&leaves) {
+                moved |= self.simplex.jiggle(variable, choices(shared.len(), round), &holes);
+            }
+            if !moved {
+                failures += 1;
+                continue;
             }
             self.valuation.forget();
-            let violated = self.mend_disequalities();
-            frozen.extend(self.disequality_influences(&violated));
-            match violated.is_empty().then(|| self.crowded(shared, terms)) {
-                Some(after) if after.surplus < crowded.surplus => crowded = after,
+            match self.mend_disequalities(0, budget).is_empty().then(|| self.crowd(shared, terms)) {
+                Some(after) if after.surplus < crowd.surplus => crowd = after,
                 _ => {
                     self.simplex.move_to(&start);
                     self.valuation.forget();
@@ -77,7 +112,7 @@ impl Linear {
         }
     }
 
-    fn crowded(&mut self, shared: &[TermId], terms: &Terms) -> Crowd {
+    fn crowd(&mut self, shared: &[TermId], terms: &Terms) -> Crowd {
         self.evaluate(shared, terms);
         let mut first = FxHashMap::with_capacity_and_hasher(shared.len(), Default::default());
         let (mut later, mut firsts) = (Vec::new(), Vec::new());
@@ -106,10 +141,4 @@ impl Linear {
         }
         leaves
     }
-}
-
-/// The terms that share their value with another. The first of each value comes after all the `surplus` others.
-struct Crowd {
-    terms: Vec<TermId>,
-    surplus: usize,
 }

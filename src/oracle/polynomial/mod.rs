@@ -24,6 +24,8 @@ use crate::term::{Builtin, TermId, Terms, TheoryId};
 const EARLY_REFINEMENTS: usize = 4;
 const MAX_REFINEMENTS: usize = 250;
 const PLANES_PER_REFINEMENT: usize = 8;
+/// After this many checks in a row without a linear model, the external solver takes over.
+const MAX_STALLS: usize = 100;
 
 /// Refutes by Gröbner bases and tangent planes, finds models by fixing factors, and leaves the rest to an external solver.
 pub struct Nonlinear {
@@ -37,6 +39,7 @@ pub struct Nonlinear {
     /// The last values that got every product right. Probes move the linear model away from them.
     model: FxHashMap<TermId, TermId>,
     refinements: usize,
+    stalls: usize,
     rng: fastrand::Rng,
 }
 
@@ -57,8 +60,14 @@ impl Nonlinear {
             levels: Vec::new(),
             model: FxHashMap::default(),
             refinements: 0,
+            stalls: 0,
             rng: fastrand::Rng::with_seed(0),
         }
+    }
+
+    /// Whether the planes have made the integer problem too hard for branching.
+    fn is_stalled(&self) -> bool {
+        self.stalls >= MAX_STALLS
     }
 
     fn keep_linear_model(&mut self, host: &mut Host<'_>) {
@@ -143,11 +152,24 @@ impl Oracle for Nonlinear {
 
     fn check(&mut self, host: &mut Host<'_>) -> Verdict {
         self.model.clear();
+        if self.is_stalled() {
+            match self.ask_external(&[], host) {
+                Probe::Model => return Verdict::Model,
+                Probe::Refuted { reasons, .. } => return Verdict::Conflict(reasons),
+                Probe::Unknown(reason) if self.stalls >= 10 * MAX_STALLS => return Verdict::Unknown(reason),
+                Probe::Continue | Probe::Unknown(_) => {}
+            }
+        }
         match self.linear.check(host) {
-            Verdict::Model if !self.products.is_empty() => {
+            verdict if self.products.is_empty() => verdict,
+            Verdict::Model => {
+                self.stalls = 0;
                 self.decide(host).unwrap_or_else(|support| Verdict::Conflict(support.literals))
             }
-            verdict => verdict,
+            verdict => {
+                self.stalls += 1;
+                verdict
+            }
         }
     }
 
@@ -171,13 +193,20 @@ impl Oracle for Nonlinear {
     }
 
     fn probe(&mut self, assumptions: &[Assumption], may_branch: bool, host: &mut Host<'_>) -> Probe {
+        if self.is_stalled() {
+            return self.ask_external(assumptions, host);
+        }
         match self.linear.probe(assumptions, may_branch, host) {
+            Probe::Unknown(_) if !self.products.is_empty() => self.ask_external(assumptions, host),
             Probe::Model if !self.products.is_empty() => self.decide_with(assumptions, host).unwrap_or_else(refuted),
             answer => answer,
         }
     }
 
     fn spread(&mut self, terms: &[TermId], host: &mut Host<'_>) {
+        if self.is_stalled() {
+            return;
+        }
         self.linear.spread(terms, host);
         if !self.products.is_empty() && self.find_model(&[], host) {
             self.keep_linear_model(host);

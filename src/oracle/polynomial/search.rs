@@ -8,14 +8,17 @@ use crate::term::{Number, OpId, SortId, TermId};
 const ATTEMPTS: usize = 6;
 /// How many probes one search may take, beyond two for each product.
 const SPARE_PROBES: usize = 150;
-/// Repeated squaring would otherwise exhaust the memory.
-const MAX_VALUE_BITS: u64 = 1 << 14;
+/// Values grow from one fixed factor to the next, and long ones make every later probe slow.
+const SIMPLE_BITS: u64 = 16;
+const MAX_VALUE_BITS: u64 = 1 << 10;
 
 /// A product whose value in the linear model is not that of its factors multiplied.
 pub struct Mismatch {
     pub product: TermId,
     pub value: Number,
     pub factors: [(TermId, Number); 2],
+    /// The values of the factors if strict bounds were weak.
+    pub limits: [Number; 2],
 }
 
 /// The rational square root of a number, or one near it.
@@ -38,6 +41,7 @@ impl Nonlinear {
             product,
             value: values[0].clone(),
             factors: [(a, values[1].clone()), (b, values[2].clone())],
+            limits: [a, b].map(|factor| self.linear.limit(factor)),
         };
         wrong.map(mismatch).collect()
     }
@@ -60,9 +64,11 @@ impl Nonlinear {
             if mismatches.is_empty() {
                 return true;
             }
+            let longest = mismatches.iter().map(|mismatch| mismatch.value.bits()).max().unwrap_or(0);
+            let cost = 1 + (longest / u64::from(u64::BITS)).pow(2) as usize;
             let mismatch = mismatches.swap_remove(if random { self.rng.usize(..mismatches.len()) } else { 0 });
             for (side, value) in self.candidates(&mismatch, random, host) {
-                let Some(left) = probes.checked_sub(1).filter(|_| host.budget.check().is_ok()) else { return false };
+                let Some(left) = probes.checked_sub(cost).filter(|_| host.budget.check().is_ok()) else { return false };
                 *probes = left;
                 let count = fixed.len();
                 self.fix(mismatch.factors[side].0, value, &mut fixed, host);
@@ -106,6 +112,7 @@ impl Nonlinear {
         if random {
             self.rng.shuffle(&mut candidates);
         }
+        candidates.sort_by_key(|(_, value)| value.bits() > SIMPLE_BITS);
         candidates
     }
 

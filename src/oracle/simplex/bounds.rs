@@ -60,6 +60,8 @@ impl Not for Side {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reason {
     Asserted(Lit),
+    /// It follows from bounds that are never taken back.
+    Fact,
     /// The assumption of a probe at this position.
     Assumed(u32),
     /// The case that a search inside the oracle opened at this depth.
@@ -136,10 +138,14 @@ impl Bounds {
         (lower == upper).then_some(&lower.real)
     }
 
-    /// Whether the variable is fixed by bounds that are never taken back.
+    /// Whether the variable has a bound on this side that is never taken back.
+    pub(super) fn is_permanent(&self, variable: Variable, side: Side) -> bool {
+        (self.current[variable.index()][side as usize] as usize) < *self.levels.first().unwrap_or(&self.stack.len())
+    }
+
+    /// Whether the variable is fixed for good.
     pub(super) fn is_fact(&self, variable: Variable) -> bool {
-        let permanent = self.levels.first().copied().unwrap_or(self.stack.len());
-        self.current[variable.index()].iter().all(|&at| (at as usize) < permanent) && self.fixed(variable).is_some()
+        Side::BOTH.iter().all(|&side| self.is_permanent(variable, side)) && self.fixed(variable).is_some()
     }
 
     /// The side on which `value` breaks the variable's bounds.

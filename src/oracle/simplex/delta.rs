@@ -19,6 +19,10 @@ impl Delta {
         self.tiny.is_zero() && self.real.is_integer()
     }
 
+    pub fn abs(self) -> Delta {
+        if self < Delta::ZERO { -&self } else { self }
+    }
+
     pub fn floor(&self) -> Number {
         if self.tiny.is_negative() && self.real.is_integer() { &self.real - &Number::ONE } else { self.real.floor() }
     }

@@ -4,6 +4,7 @@
 
 mod bounds;
 mod delta;
+mod jiggle;
 mod motion;
 mod pivoting;
 mod rows;
@@ -18,6 +19,7 @@ use rustc_hash::FxBuildHasher;
 
 pub use bounds::{Bound, Bounds, Reason, Side};
 pub use delta::Delta;
+pub use jiggle::Holes;
 pub use sum::{Sum, Variable, add_like_summands, collect_sum, content, make_primitive, scaled};
 pub use tableau::Row;
 use tableau::{RowId, Tableau};

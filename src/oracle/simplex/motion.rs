@@ -1,13 +1,19 @@
-//! Moving from one solution to another without pivots.
+//! Moving from one solution to another.
 
-use super::{Delta, Explanation, Place, Side, Simplex, Variable};
+use super::rows::FEW_FACTS;
+use super::tableau::Cell;
+use super::{Delta, Explanation, Place, Reason, Side, Simplex, Variable};
+use crate::kernel::Budget;
 use crate::term::Number;
 
 /// The values of the structural variables, in their order.
 pub type Point = Vec<Delta>;
 
-/// The finest grid on which a real is moved.
-const MAX_GRID_BITS: u64 = 24;
+/// How much can be added to a non-basic variable before it, or the basic variable of a cell's row, reaches a bound.
+pub(super) struct Room {
+    pub amount: Delta,
+    pub blocker: Option<Cell>,
+}
 
 impl Simplex {
     pub fn point(&mut self) -> Point {
@@ -28,61 +34,75 @@ impl Simplex {
         self.stale = false;
     }
 
-    /// How much can be added to a non-basic variable, towards one side, before some bound is broken.
-    pub fn room(&self, variable: Variable, side: Side) -> Option<Delta> {
+    #[inline]
+    pub(super) fn is_at(&self, variable: Variable, side: Side) -> bool {
+        self.bounds.value(variable, side) == Some(self.value(variable))
+    }
+
+    /// The room of a non-basic variable towards one side, unless nothing limits it.
+    pub(super) fn room(&self, variable: Variable, side: Side) -> Option<Room> {
         let gap = |variable: Variable, side: Side| Some(self.bounds.value(variable, side)? - self.value(variable));
-        let mut room = gap(variable, side);
-        for (row, coefficient) in self.column(variable) {
-            if room == Some(Delta::ZERO) {
+        let mut room = gap(variable, side).map(|amount| Room { amount, blocker: None });
+        for &cell in self.tableau.column(variable) {
+            if room.as_ref().is_some_and(|room| room.amount == Delta::ZERO) {
                 break;
             }
-            if let Some(allowed) = gap(row.basic, side.times(coefficient)).map(|gap| &gap / coefficient)
-                && room.as_ref().is_none_or(|room| side.exceeds(room, &allowed))
+            let coefficient = &self.tableau.entry(cell).coefficient;
+            if let Some(amount) =
+                gap(self.tableau.row(cell.row).basic, side.times(coefficient)).map(|gap| &gap / coefficient)
+                && room.as_ref().is_none_or(|room| side.exceeds(&room.amount, &amount))
             {
-                room = Some(allowed);
+                room = Some(Room { amount, blocker: Some(cell) });
             }
         }
         room
     }
 
-    /// The least step of a non-basic variable that changes every integer by an integer, if it changes any.
-    fn stride(&self, variable: Variable) -> Option<Number> {
-        let own = if self.is_integer(variable) { Number::ONE } else { Number::ZERO };
-        let integers = self.column(variable).filter(|(row, _)| self.is_integer(row.basic));
-        let common = integers.fold(own, |common, (_, coefficient)| common.gcd(coefficient));
-        (!common.is_zero()).then(|| common.inverse())
+    /// Trades the unbounded variables that `roots` depend on for the tight rows that hem them in. No value changes,
+    /// but in `x <= y <= z` the differences can then move, each on its own.
+    pub fn loosen(&mut self, roots: &[Variable], budget: &Budget) {
+        for variable in self.influences(roots).into_iter().take_while(|_| budget.tick().is_ok()) {
+            if !self.bounds.is_free(variable) {
+                continue;
+            }
+            let hems_in = |&cell: &Cell| {
+                Side::BOTH.iter().any(|&side| self.is_at(self.tableau.row(cell.row).basic, side))
+                    && (!self.is_integer(variable) || self.tableau.entry(cell).coefficient.abs().is_one())
+            };
+            let tight = self.tableau.column(variable).iter().copied().filter(hems_in);
+            if let Some(cell) = tight.min_by_key(|cell| self.tableau.row(cell.row).entries.len()) {
+                self.shift_and_pivot(cell, &Delta::ZERO);
+            }
+        }
     }
 
-    /// Moves a non-basic variable to one of about `choices` nearby values that break no bound and keep integers whole.
-    pub fn jiggle(&mut self, variable: Variable, choices: i64) {
-        let [down, up] = Side::BOTH.map(|side| self.room(variable, side));
-        if down.is_some() && down == up {
-            return;
-        }
-        let (offset, step) = match self.stride(variable) {
-            Some(stride) => (Delta::ZERO, stride),
-            None => {
-                let width = down.as_ref().zip(up.as_ref()).map(|(down, up)| &up.real - &down.real);
-                let step = grid(width, choices);
-                let value = self.value(variable);
-                (&Delta::from(&(&value.real / &step).floor() * &step) - value, step)
+    /// Fixes the variables of each long row whose permanent bounds leave it one solution, as those of a cycle
+    /// of inequalities do. Each equality between them would otherwise be explained by the whole cycle.
+    pub fn fix_pinched_rows(&mut self, budget: &Budget) {
+        for (basic, side) in (0..self.count()).flat_map(|index| Side::BOTH.map(|side| (Variable::new(index), side))) {
+            let Some(row) = self.row(basic).filter(|row| row.entries.len() >= FEW_FACTS) else { continue };
+            let entries = row.entries.iter().map(|entry| (entry.variable, Simplex::helpful_side(entry, side)));
+            let held = entries.chain([(basic, side)]);
+            if held
+                .clone()
+                .all(|(variable, side)| self.is_at(variable, side) && self.bounds.is_permanent(variable, side))
+            {
+                for (variable, side) in held.collect::<Vec<(Variable, Side)>>() {
+                    if !self.is_at(variable, !side) {
+                        self.bounds.add(variable, !side, self.value(variable).clone(), Reason::Fact);
+                        self.tightened.push(variable);
+                    }
+                }
             }
-        };
-        let steps = |room: Option<Delta>, side: Side, most: i64| {
-            let limited = room.map(|room| side.round(&(&(&room - &offset) / &step)));
-            limited.and_then(|steps| steps.to_i64()).map_or(most, |steps| steps.clamp(-choices, choices))
-        };
-        let (least, most) = (steps(down, Side::Lower, -choices), steps(up, Side::Upper, choices));
-        if least <= most {
-            let amount = &offset + &Delta::from(&step * &self.rng.i64(least..=most).into());
-            self.shift(variable, &amount);
         }
+        // The values stay a solution, so this only takes the new facts out of the rows.
+        _ = self.solve(budget);
     }
 
     /// The non-basic variables that are not fixed and on which the values of `roots` depend.
-    pub fn influences(&self, roots: impl IntoIterator<Item = Variable>) -> Vec<Variable> {
+    pub fn influences(&self, roots: &[Variable]) -> Vec<Variable> {
         let mut seen = vec![false; self.count()];
-        let (mut open, mut found): (Vec<Variable>, _) = (roots.into_iter().collect(), Vec::new());
+        let (mut open, mut found) = (roots.to_vec(), Vec::new());
         while let Some(variable) = open.pop() {
             if std::mem::replace(&mut seen[variable.index()], true) || self.bounds.fixed(variable).is_some() {
                 continue;
@@ -116,14 +136,4 @@ impl Simplex {
         });
         limits.min()
     }
-}
-
-/// The coarsest power of a half that cuts `width` into `choices` parts. Values on a grid keep denominators small.
-fn grid(width: Option<Number>, choices: i64) -> Number {
-    let bits = match width {
-        Some(width) if width.is_zero() => 0,
-        Some(width) => (&Number::from(choices) / &width).floor().bits().min(MAX_GRID_BITS),
-        None => 0,
-    };
-    Number::from(1 << bits).inverse()
 }

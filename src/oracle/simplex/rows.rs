@@ -4,17 +4,17 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::tableau::{Cell, RowId};
-use super::{Delta, Place, Simplex, Sum, Variable};
+use super::{Delta, Place, Simplex, State, Sum, Variable};
 use crate::kernel::{Budget, Unknown};
 use crate::term::Number;
 
 /// From this many structural variables on, the long rows of unbounded ones are set aside:
 /// a chain of inequalities would otherwise fill half of the tableau.
 const LARGE_PROBLEM: usize = 500;
-const LONG_ROW: usize = 24;
+pub(super) const LONG_ROW: usize = 24;
 
 /// Until this many variables are fixed for good, rows keep them, so that small problems get whole explanations.
-const FEW_FACTS: usize = 32;
+pub(super) const FEW_FACTS: usize = 32;
 
 /// The right side of a row that is out of the tableau.
 #[derive(Debug)]
@@ -73,6 +73,13 @@ impl Simplex {
         (state.value, state.place) = (value, Place::Basic(row));
     }
 
+    /// Gives a variable its row, unless rows are so long that some have been set aside.
+    pub fn wake_if_cheap(&mut self, variable: Variable) {
+        if self.set_aside.is_empty() {
+            self.wake(variable);
+        }
+    }
+
     /// Leaves in the accumulator what a variable equals, in non-basic variables.
     fn express(&self, variable: Variable, accumulator: &mut Accumulator) {
         accumulator.positions.resize(self.count(), 0);
@@ -118,8 +125,9 @@ impl Simplex {
         }
     }
 
-    /// Drops the rows of unbounded variables that are not worth updating when `variable` enters the basis.
-    pub(super) fn prune_column(&mut self, variable: Variable) {
+    /// Drops the rows of unbounded variables that are not worth updating in a pivot on this cell.
+    pub(super) fn prune_column(&mut self, pivot: Cell) {
+        let (variable, growth) = (self.tableau.entry(pivot).variable, self.tableau.row(pivot.row).entries.len());
         for slot in (0..self.tableau.column(variable).len()).rev() {
             let row = self.tableau.column(variable)[slot].row;
             let basic = self.tableau.row(row).basic;
@@ -135,17 +143,17 @@ impl Simplex {
                         self.state_mut(basic).place = Place::Asleep;
                     }
                 }
-                _ if self.should_set_aside(row) => self.set_row_aside(row),
+                _ if self.should_set_aside(row, growth) => self.set_row_aside(row),
                 _ => {}
             }
         }
     }
 
     /// An integer is set aside only if it stays one whenever the others are.
-    fn should_set_aside(&self, row: RowId) -> bool {
+    fn should_set_aside(&self, row: RowId, growth: usize) -> bool {
         let row = self.tableau.row(row);
         self.structural.len() >= LARGE_PROBLEM
-            && row.entries.len() >= LONG_ROW
+            && row.entries.len() + growth >= LONG_ROW
             && (!self.is_integer(row.basic)
                 || row.entries.iter().all(|entry| entry.coefficient.is_integer() && self.is_integer(entry.variable)))
     }
@@ -176,6 +184,7 @@ impl Simplex {
         if self.facts.len() < FEW_FACTS.max(self.facts_dropped + 1) {
             return Ok(());
         }
+        let many = self.facts.len() - self.facts_dropped >= self.set_aside.len() / 2;
         let mut basic = BinaryHeap::new();
         for index in std::mem::replace(&mut self.facts_dropped, self.facts.len())..self.facts.len() {
             let fact = self.facts[index];
@@ -196,7 +205,25 @@ impl Simplex {
                 self.pivot_to(cell, &value.into());
             }
         }
+        if many {
+            self.recall_short_rows();
+        }
         Ok(())
+    }
+
+    /// Brings back the rows that were set aside and that constants have made short.
+    fn recall_short_rows(&mut self) {
+        for key in self.set_aside.keys().rev().copied().collect::<Vec<u64>>() {
+            let Equation { variable, summands, .. } = &self.set_aside[&key];
+            let length = |&(summand, _): &(Variable, Number)| match self.state(summand) {
+                state if state.constant => 0,
+                State { place: Place::SetAside(_), .. } => LONG_ROW,
+                _ => self.row(summand).map_or(1, |row| row.entries.len()),
+            };
+            if summands.iter().map(length).sum::<usize>() < LONG_ROW / 2 {
+                self.wake(*variable);
+            }
+        }
     }
 
     /// The variable with the shortest column among those that a row can be solved for without making fractions of integers.

@@ -152,28 +152,49 @@ impl Tableau {
         for (position, (variable, _)) in sum.iter().enumerate() {
             self.positions[variable.index()] = position as u32;
         }
+        let lookups: usize = sum.iter().map(|(variable, _)| self.column(*variable).len()).sum();
         self.matched.clear();
         self.matched.resize(sum.len(), source);
         while let Some(&cell) = self.column(basic).last() {
             let factor = self.remove(cell);
             self.rows[cell.row.index()].constant.add_product(&factor, &constant);
-            self.add_multiple(cell.row, &factor, &sum);
+            if self.row(cell.row).entries.len() > 2 * lookups {
+                self.add_through_columns(cell.row, &factor, &sum);
+            } else {
+                self.add_multiple(cell.row, &factor, &sum);
+            }
         }
         for (variable, _) in &sum {
             self.positions[variable.index()] = ABSENT;
         }
     }
 
+    /// Adds a short sum to a long row without a pass over that.
+    fn add_through_columns(&mut self, target: RowId, factor: &Number, sum: &Sum) {
+        for (variable, coefficient) in sum {
+            match self.column(*variable).iter().find(|cell| cell.row == target) {
+                Some(&cell) => self.add_to_cell(cell, factor, coefficient),
+                None => self.append(target, *variable, factor * coefficient),
+            }
+        }
+    }
+
+    #[inline]
+    fn add_to_cell(&mut self, cell: Cell, factor: &Number, coefficient: &Number) {
+        let total = &mut self.rows[cell.row.index()].entries[cell.position as usize].coefficient;
+        total.add_product(factor, coefficient);
+        if total.is_zero() {
+            self.remove(cell);
+        }
+    }
+
     fn add_multiple(&mut self, target: RowId, factor: &Number, sum: &Sum) {
         for position in (0..self.row(target).entries.len()).rev() {
-            let entry = &mut self.rows[target.index()].entries[position];
-            let shared = self.positions[entry.variable.index()];
+            let cell = Cell { row: target, position: position as u32 };
+            let shared = self.positions[self.entry(cell).variable.index()];
             if shared != ABSENT {
                 self.matched[shared as usize] = target;
-                entry.coefficient.add_product(factor, &sum[shared as usize].1);
-                if entry.coefficient.is_zero() {
-                    self.remove(Cell { row: target, position: position as u32 });
-                }
+                self.add_to_cell(cell, factor, &sum[shared as usize].1);
             }
         }
         for (position, (variable, coefficient)) in sum.iter().enumerate() {
