@@ -112,7 +112,7 @@ impl Interpreter<'_> {
         for (text, term) in terms {
             let is_ground = !context.has_quantifier(term);
             match is_ground.then(|| values.evaluate(&mut context.loader.module, term, &config, &budget)).flatten() {
-                Some(value) => pairs.push(format!("({text} {})", context.printer().term(value))),
+                Some(value) => pairs.push(format!("({text} {})", context.printer().value(value))),
                 None => {
                     return Some(Response::Unavailable(command.fault(format!("the model has no value for `{text}`"))));
                 }
@@ -141,11 +141,11 @@ fn definition(context: &mut Context, values: &mut Values, op: OpId) -> String {
     let mut text = format!("  (define-fun {} ({parameters}) {} ", printer.op(op), printer.sort(rank.result));
     let mut open = 1;
     for (args, result) in values.rows(op).filter(|&(_, result)| result != otherwise) {
-        let tests = args.iter().enumerate().map(|(index, &arg)| format!("(= x!{index} {})", printer.term(arg)));
+        let tests = args.iter().enumerate().map(|(index, &arg)| format!("(= x!{index} {})", printer.value(arg)));
         let tests = tests.collect::<Vec<String>>().join(" ");
         let condition = if args.len() == 1 { tests } else { format!("(and {tests})") };
-        text += &format!("(ite {condition} {} ", printer.term(result));
+        text += &format!("(ite {condition} {} ", printer.value(result));
         open += 1;
     }
-    format!("{text}{}{}\n", printer.term(otherwise), ")".repeat(open))
+    format!("{text}{}{}\n", printer.value(otherwise), ")".repeat(open))
 }

@@ -67,6 +67,8 @@ pub struct Interpreter<'a> {
     pub(super) answer: Option<Answer>,
     /// Whether `:status` says that the next check is satisfiable.
     status: Option<bool>,
+    /// Whether a recursive function outlives its level, while the axiom that defines it does not.
+    has_global_axioms: bool,
     source: Arc<Source>,
     position: Position,
     summary: Summary,
@@ -83,6 +85,7 @@ impl<'a> Interpreter<'a> {
             options: Options::default(),
             answer: None,
             status: None,
+            has_global_axioms: false,
             source: Source::new("", ""),
             position: Position::START,
             summary: Summary::default(),
@@ -193,6 +196,7 @@ impl<'a> Interpreter<'a> {
         let mut items = command.items();
         let verb = items.next().ok_or_else(|| command.expected("a command"))?;
         if let Some(axioms) = self.context.declare(verb.text(), items.clone())? {
+            self.has_global_axioms |= self.options.global_declarations && !axioms.is_empty();
             axioms.into_iter().for_each(|axiom| self.assert_formula(axiom, None, command));
             return Ok(Response::Success);
         }
@@ -285,7 +289,7 @@ impl<'a> Interpreter<'a> {
 
     fn reset(&mut self) -> Response {
         self.reset_assertions(false);
-        self.context.numerals_are_real = false;
+        (self.context.numerals_are_real, self.has_global_axioms) = (false, false);
         // A client that asked for `success` waits for this one too.
         let acknowledge = std::mem::take(&mut self.options).print_success;
         if acknowledge { Response::Text("success".into()) } else { Response::Success }
@@ -303,6 +307,9 @@ impl<'a> Interpreter<'a> {
         let assumed: Vec<(String, TermId)> = written.zip(formulas).map(ground).collect();
         let tracked = self.stack.tracked().map(|(_, formula)| formula);
         let assumptions: Vec<TermId> = tracked.chain(assumed.iter().map(|&(_, formula)| formula)).collect();
+        if self.has_global_axioms {
+            self.stack.note_gap("a recursive function is defined".into());
+        }
         let report = self.stack.check(&mut self.context, &assumptions, &(self.client.budget)());
         self.stack.pop(&mut self.context, levels, true).at(command)?;
         Ok(Response::Checked(Box::new(Answer { report: report.at(command)?, assumptions, assumed, values: None })))

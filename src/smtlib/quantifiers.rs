@@ -11,6 +11,9 @@ use crate::syntax::sexp::{Fault, Sexp};
 use crate::term::{Name, Op, OpId, Role, SortId, TermId, Terms, TheoryId};
 use crate::theory::{Body, Completeness, Rule, Theory, Trigger, Variable};
 
+/// How many quantifiers inside one another are taken off. Each costs a copy of its body.
+const MAX_NESTING: usize = 64;
+
 #[derive(Clone)]
 pub struct Quantifier {
     pub universal: bool,
@@ -85,19 +88,19 @@ impl Context {
     pub fn ground(&mut self, formula: TermId, origin: &Origin) -> Ground {
         let mut ground = Ground::default();
         let mut seen = FxHashSet::default();
-        let mut stack = vec![(formula, true)];
-        while let Some((term, positive)) = stack.pop() {
+        let mut stack = vec![(formula, true, 0)];
+        while let Some((term, positive, depth)) = stack.pop() {
             if !seen.insert((term, positive)) {
                 continue;
             }
             let (op, args) = (self.terms().op(term), self.terms().copy_args(term));
-            match (op, positive, self.quantifiers.get(&op).cloned()) {
-                (OpId::NOT, ..) => stack.push((args[0], !positive)),
+            match (op, positive, self.quantifiers.get(&op).filter(|_| depth < MAX_NESTING).cloned()) {
+                (OpId::NOT, ..) => stack.push((args[0], !positive, depth)),
                 (OpId::AND, true, _) | (OpId::OR, false, _) => {
-                    stack.extend(args.iter().rev().map(|&arg| (arg, positive)))
+                    stack.extend(args.iter().rev().map(|&arg| (arg, positive, depth)))
                 }
                 (.., Some(quantifier)) if quantifier.universal != positive => {
-                    stack.push((self.skolemize(&quantifier, args[0], &[]), positive))
+                    stack.push((self.skolemize(&quantifier, args[0], &[]), positive, depth + 1))
                 }
                 (.., Some(_)) => self.add_axiom(term, positive, origin, &mut ground),
                 _ => {
@@ -150,7 +153,7 @@ impl Context {
 
     /// Takes off the quantifiers at the top of a formula, and gives what is left.
     fn open(&mut self, mut body: TermId, mut positive: bool, axiom: &mut Axiom) -> TermId {
-        loop {
+        for _ in 0..MAX_NESTING {
             let (op, args) = (self.terms().op(body), self.terms().copy_args(body));
             match self.quantifiers.get(&op).cloned() {
                 None if op == OpId::NOT => (body, positive) = (args[0], !positive),

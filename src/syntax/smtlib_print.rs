@@ -13,6 +13,9 @@ const RESERVED: &str = "! _ as BINARY DECIMAL exists HEXADECIMAL forall lambda l
     get-option get-proof get-unsat-assumptions get-unsat-core get-value pop push reset reset-assertions set-info \
     set-logic set-option";
 
+/// How many times larger a value may get by being written as a tree.
+const MAX_UNFOLDING: usize = 1000;
+
 /// The name as a symbol, between bars if it needs them.
 pub fn symbol(name: &str) -> Cow<'_, str> {
     let is_simple = |byte: u8| byte.is_ascii_alphanumeric() || b"~!@$%^&*_-+=<>.?/".contains(&byte);
@@ -81,8 +84,18 @@ impl Printer<'_> {
         text
     }
 
+    /// The term as a tree, unless that is so much larger than its subterms that it needs `let`.
+    pub fn value(&self, root: TermId) -> String {
+        let mut sizes: FxHashMap<TermId, usize> = FxHashMap::default();
+        for term in self.terms.subterms(&[root]) {
+            let size = self.terms.args(term).iter().fold(1, |size: usize, arg| size.saturating_add(sizes[arg]));
+            sizes.insert(term, size);
+        }
+        if sizes[&root] / MAX_UNFOLDING > sizes.len() { self.shared_term(root) } else { self.term(root) }
+    }
+
     /// The term with a `let` for each application that it repeats, so that the text is linear in the number of subterms.
-    pub fn shared_term(&self, root: TermId) -> String {
+    fn shared_term(&self, root: TermId) -> String {
         let mut uses: FxHashMap<TermId, usize> = FxHashMap::default();
         let mut stack = vec![root];
         while let Some(term) = stack.pop() {

@@ -42,6 +42,14 @@ fn a_long_list_is_printed() {
 }
 
 #[test]
+fn a_value_that_doubles_at_each_level_is_printed_with_let() {
+    let levels = (1..=40).map(|n| format!("(declare-datatype T{n} ((t{n} (l{n} T{0}) (r{n} T{0}))))", n - 1));
+    let levels: String = levels.collect();
+    let script = format!("(define-sort T0 () Int) {levels} (declare-const a T40) (check-sat) (get-value (a))");
+    assert!(responses(script).starts_with("sat\n((a (let ((let!0 (t1 0 0))) (let ((let!1 (t2 let!0 let!0)))"));
+}
+
+#[test]
 fn sorts_that_are_too_large_are_refused() {
     let nested = format!("(declare-const a {}Int{})", "(Array Int ".repeat(100_000), ")".repeat(100_000));
     let doubling = (1..60).map(|n| format!("(define-sort S{n} () (Array S{0} S{0}))", n - 1)).collect::<String>();
