@@ -5,14 +5,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::solver::Solver;
 use crate::kernel::{Lit, Var};
 use crate::proof::{Literal, Step, literal};
-use crate::term::{SortId, TermId};
+use crate::term::{Name, SortId, TermId};
 
 /// Why a clause holds.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub enum Ground {
     Resolution,
     Congruence,
     Oracle(usize),
+    /// By the canonizer and solver of this theory.
+    Solver(Name),
     /// It is about which subsorts a term is in, which the checker knows nothing of.
     Subsorts,
 }
@@ -71,6 +73,7 @@ impl Solver {
         self.log_step(match ground {
             Ground::Resolution => Step::Resolution(clause),
             Ground::Subsorts => Step::Trusted { oracle: "subsorts".into(), clause },
+            Ground::Solver(oracle) => Step::Trusted { oracle, clause },
             Ground::Congruence => Step::Congruence(clause),
             Ground::Oracle(oracle) => Step::Trusted { oracle: self.oracles.seats[oracle].stats.name.clone(), clause },
         });

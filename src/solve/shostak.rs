@@ -5,6 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::axiom::conjuncts;
 use super::encode::is_connective;
+use super::log::Ground;
 use super::solver::{Solver, Stop};
 use super::{Config, Event};
 use crate::kernel::{Equation, Lemma, Lit, SolutionSet, Unknown};
@@ -166,6 +167,7 @@ impl Solver {
             }
             self.note_use(turn.rule, set, variables, sides, found);
             if let Some(conflict) = conflict {
+                self.log_implication(Ground::Solver(set.theory.name()), &conflict, Lit::FALSE);
                 return Err(Stop::against(conflict));
             }
         }
@@ -194,6 +196,7 @@ impl Solver {
             self.grow();
             if self.sat.value(conclusion) != Some(true) {
                 let reasons = turn.set.reasons(&self.terms, &[first, term]);
+                self.log_implication(Ground::Solver(turn.set.theory.name()), &reasons, conclusion);
                 self.clauses.push_back(reasons.into_iter().map(|lit| !lit).chain([conclusion]).collect::<Lemma>());
                 self.note_use(turn.rule, turn.set, variables, (first, term), equality);
             }

@@ -73,6 +73,18 @@ fn a_query_that_runs_out_of_memory_does_not_lose_the_next() {
 }
 
 #[test]
+fn what_a_canonizer_or_solver_derives_is_in_the_proof() {
+    let text = "use Int  use Real  const i, j : Int  const b : Bool  const x, y : Real  op f : Real -> Real
+        check solved: b and 2 * (if b then i else j) - 2 = -3 * i
+        prove canonized: x + y = 3 and x - y = 1 => f(x) = f(2 * y)";
+    let proof = tempfile::NamedTempFile::new().unwrap();
+    let proof = proof.path().to_str().unwrap();
+    eqloom(&["run", "--combine", "shostak", "--proof", proof, "-"], text);
+    let ran = eqloom(&["verify", "-", proof], text);
+    assert_eq!((ran.report("solved")[0], ran.report("canonized")[0]), ("verified", "verified"), "{}", ran.out);
+}
+
+#[test]
 fn bad_input_in_one_file_does_not_stop_the_next() {
     let ran = eqloom(&["run", "missing.rules", "-"], "check q: true expect unsat");
     assert_eq!((ran.status, ran.report("q")), (2, vec!["sat", "FAILED: expected unsat", "model"]));
