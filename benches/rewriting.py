@@ -167,7 +167,7 @@ BENCHMARKS = {
     "polynomial": polynomial(5),
     "memo-table": memo_table(5000),
     "sorting": sorting(300),
-    "philosophers": philosophers(14),
+    "philosophers": philosophers(11),
     "net": net(25),
     "permutations": permutations(9),
 }
