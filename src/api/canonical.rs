@@ -14,7 +14,7 @@ impl Context {
     ///
     /// A term equals its form. While the assertions stay the same, two terms have one form if that
     /// follows from asserted equations over free functions and the theories that have a solver.
-    /// A form may have parameters, such as `k!45`, that a solver made.
+    /// A form may have parameters, such as `k!1`, that a solver made.
     ///
     /// ```
     /// use eqloom::{Context, Module};

@@ -92,11 +92,6 @@ pub trait Oracle: Send {
         None
     }
 
-    /// Whether it looks into an `if` of its sorts, which then needs no equalities with its branches.
-    fn interprets_choices(&self) -> bool {
-        false
-    }
-
     /// Whether its models may have values of a free sort that no term has.
     fn needs_spare_values(&self) -> bool {
         false

@@ -252,10 +252,7 @@ impl Solver {
             self.add_memberships(term);
         }
         if let (None, OpId::ITE, &[condition, then, otherwise]) = (shape.lit, op, self.terms.args(term)) {
-            let (condition, owner) = (self.literal(condition), self.oracles.of_sort(&self.terms, sort));
-            if owner.is_some_and(|owner| self.oracles.seats[owner].oracle.interprets_choices()) {
-                return;
-            }
+            let condition = self.literal(condition);
             for (guard, branch) in [(!condition, then), (condition, otherwise)] {
                 let equality = self.terms.equal(term, branch);
                 let chosen = self.literal(equality);

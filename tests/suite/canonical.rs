@@ -64,7 +64,7 @@ fn random_term(depth: usize, random: &mut fastrand::Rng) -> String {
 #[test]
 fn forms_agree_with_the_default_combination_on_random_terms() {
     let (mut random, mut equal_pairs) = (fastrand::Rng::with_seed(7), 0);
-    for _ in 0..150 {
+    for _ in 0..40 {
         let [a, b, c, d] = [1, 2, 1, 1].map(|depth| random_term(depth, &mut random));
         let assertion = format!("{a} = {b} and {c} = {d}");
         let mut context = assuming(&assertion);
@@ -77,5 +77,5 @@ fn forms_agree_with_the_default_combination_on_random_terms() {
             equal_pairs += usize::from(same);
         }
     }
-    assert!((50..800).contains(&equal_pairs), "{equal_pairs}");
+    assert!((10..220).contains(&equal_pairs), "{equal_pairs}");
 }

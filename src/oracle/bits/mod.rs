@@ -18,11 +18,13 @@ use crate::kernel::{Assumption, Conflict, Host, Lit, Oracle, Probe, Unknown, Ver
 use crate::term::{OpId, TermId, Terms, TheoryId};
 use crate::theory::{Body, Theories};
 
-/// Every atom's literal is equivalent to a circuit, so a full assignment is a model.
+/// An atom's literal is equivalent to a circuit, or else is compared with the model when the assignment is full.
 pub struct Bits {
     blaster: Blaster,
     /// The atoms that have no circuit yet. They wait for the first facts, which may define variables.
     waiting: VecDeque<(TermId, Lit)>,
+    /// The atoms whose circuit would be huge. They get it only if a model gives them the wrong value.
+    deferred: Vec<(TermId, Lit)>,
     level: usize,
 }
 
@@ -38,7 +40,7 @@ impl Bits {
             }
         }
         let simplifier = Simplifier::new(terms, &rules().collect::<Vec<_>>());
-        Ok(Bits { blaster: Blaster::new(simplifier), waiting: VecDeque::new(), level: 0 })
+        Ok(Bits { blaster: Blaster::new(simplifier), waiting: VecDeque::new(), deferred: Vec::new(), level: 0 })
     }
 
     fn blast_waiting(&mut self, host: &mut Host<'_>) -> Result<(), Unknown> {
@@ -48,10 +50,43 @@ impl Bits {
             }
         }
         while let Some(&(atom, lit)) = self.waiting.front() {
-            self.blaster.bind(atom, lit, host)?;
+            let simplified = self.blaster.simplifier.simplify(host.terms, atom, host.budget)?;
+            if self.blaster.simplifier.is_costly(simplified) {
+                self.deferred.push((atom, lit));
+            } else {
+                self.blaster.bind(atom, lit, host)?;
+            }
             self.waiting.pop_front();
         }
         self.blaster.send_clauses(host)
+    }
+
+    /// Moves to the model of the current bits, and gives the positions of the deferred atoms that it gets wrong.
+    fn read_model(&mut self, scattered: bool, host: &mut Host<'_>) -> Vec<usize> {
+        self.blaster.read_model(scattered);
+        let is_wrong = |&position: &usize| {
+            let (atom, lit) = self.deferred[position];
+            host.value(lit).is_some_and(|holds| self.blaster.value(atom, host) != TermId::from_bool(holds))
+        };
+        (0..self.deferred.len()).filter(is_wrong).collect()
+    }
+
+    /// Gives circuits to atoms until there is a model, or search has new clauses.
+    fn refine(&mut self, host: &mut Host<'_>) -> Result<Verdict, Unknown> {
+        self.blast_waiting(host)?;
+        while host.outbox.is_empty() {
+            let wrong = self.read_model(false, host);
+            if wrong.is_empty() || self.read_model(true, host).is_empty() {
+                return Ok(Verdict::Model);
+            }
+            for position in wrong.into_iter().rev() {
+                let (atom, lit) = self.deferred[position];
+                self.blaster.bind(atom, lit, host)?;
+                self.deferred.swap_remove(position);
+            }
+            self.blaster.send_clauses(host)?;
+        }
+        Ok(Verdict::Continue)
     }
 }
 
@@ -73,12 +108,7 @@ impl Oracle for Bits {
     }
 
     fn check(&mut self, host: &mut Host<'_>) -> Verdict {
-        self.blaster.read_model(false);
-        match self.blast_waiting(host) {
-            Err(reason) => Verdict::Unknown(reason),
-            Ok(()) if host.outbox.is_empty() => Verdict::Model,
-            Ok(()) => Verdict::Continue,
-        }
+        self.refine(host).unwrap_or_else(Verdict::Unknown)
     }
 
     fn push(&mut self) {
@@ -116,11 +146,10 @@ impl Oracle for Bits {
         }
     }
 
-    fn interprets_choices(&self) -> bool {
-        true
-    }
-
-    fn spread(&mut self, _terms: &[TermId], _host: &mut Host<'_>) {
-        self.blaster.read_model(true);
+    fn spread(&mut self, _terms: &[TermId], host: &mut Host<'_>) {
+        // With the scattered model wrong, the one that `check` found was the plain one.
+        if !self.read_model(true, host).is_empty() {
+            self.blaster.read_model(false);
+        }
     }
 }

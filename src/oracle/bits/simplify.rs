@@ -5,8 +5,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::kernel::{Budget, Unknown};
 use crate::rewrite::Rewriter;
-use crate::term::{Args, Builtin, OpId, SortId, TermId, Terms};
+use crate::term::{Args, BitOp, Builtin, OpId, SortId, TermId, Terms};
 use crate::theory::Rule;
+
+/// From this width on, a product or quotient of two variables has tens of thousands of gates.
+const COSTLY_WIDTH: u32 = 128;
 
 pub struct Simplifier {
     equations: Rewriter,
@@ -17,6 +20,8 @@ pub struct Simplifier {
     /// The foreign term of each constant that stands for one.
     foreign: FxHashMap<TermId, TermId>,
     definitions: FxHashMap<TermId, TermId>,
+    /// The simplified terms that have a wide product or quotient in them.
+    costly: FxHashSet<TermId>,
 }
 
 #[derive(Clone, Copy)]
@@ -42,8 +47,8 @@ impl Simplifier {
     pub fn new(terms: &Terms, equations: &[&Rule]) -> Simplifier {
         let heads = equations.iter().flat_map(|rule| rule.trigger_terms()).map(|left| terms.op(left)).collect();
         let equations = Rewriter::new(terms, equations.iter().copied());
-        let (simplified, foreign, definitions) = Default::default();
-        Simplifier { equations, heads, simplified, foreign, definitions }
+        let (simplified, foreign, definitions, costly) = Default::default();
+        Simplifier { equations, heads, simplified, foreign, definitions, costly }
     }
 
     /// The term that a constant of a simplified term stands for.
@@ -85,6 +90,7 @@ impl Simplifier {
                         tasks.extend([Task::Replace(term, rewritten), Task::Visit(rewritten)]);
                         continue;
                     }
+                    self.note_cost(terms, application);
                     application
                 }
                 // A variable that is met again inside its own definition stays a variable.
@@ -120,6 +126,19 @@ impl Simplifier {
         });
         let normal = self.equations.normalize(terms, outline, budget)?;
         Ok(if normal == outline { term } else { terms.substitute(normal, &hidden) })
+    }
+
+    pub fn is_costly(&self, simplified: TermId) -> bool {
+        self.costly.contains(&simplified)
+    }
+
+    fn note_cost(&mut self, terms: &Terms, term: TermId) {
+        let is_quadratic = matches!(terms.builtin(term), Some(Builtin::Bits(BitOp::Mul | BitOp::Udiv | BitOp::Urem)))
+            && terms.width(term) >= Some(COSTLY_WIDTH)
+            && !terms.args(term).iter().any(|&arg| terms.is_value(arg));
+        if is_quadratic || terms.args(term).iter().any(|arg| self.costly.contains(arg)) {
+            self.costly.insert(term);
+        }
     }
 
     fn stand_in(&mut self, terms: &mut Terms, term: TermId) -> TermId {

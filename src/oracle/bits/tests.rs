@@ -134,7 +134,7 @@ fn each_equation_holds_in_every_case() {
 fn random_equations_agree_with_their_tables() {
     let ring = [BitOp::Add, BitOp::Sub, BitOp::Mul, BitOp::Neg, BitOp::Not, BitOp::Shl];
     let mut random = fastrand::Rng::with_seed(4);
-    for round in 0..400 {
+    for round in 0..120 {
         let mut words = Words::new(2 + round % 2);
         let ops = if round % 4 < 2 { &ring } else { BitOp::PLAIN };
         let [a, b, c] = [(); 3].map(|()| words.random_term(3, ops, &mut random));

@@ -74,8 +74,12 @@ impl Script {
     pub fn switch(&mut self, terms: &Terms, (atom, holds): Assumption) -> String {
         let (index, is_new) = self.switches.insert_full((atom, holds));
         if is_new {
-            let parts = if terms.op(atom) == OpId::EQ { terms.args(atom) } else { &[atom] };
-            parts.iter().for_each(|&part| self.declare(terms, part));
+            if terms.op(atom) == OpId::EQ || self.owns(terms.head(atom).theory) {
+                terms.args(atom).iter().for_each(|&arg| self.declare(terms, arg));
+                self.note_operator(terms, atom);
+            } else {
+                self.declare(terms, atom);
+            }
             let atom = self.printer(terms).term(atom);
             let literal = if holds { atom } else { format!("(not {atom})") };
             let _ = writeln!(self.text, "(declare-fun p!{index} () Bool)\n(assert (=> p!{index} {literal}))");

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Parameters;
 use crate::kernel::{Budget, Equation, Solvable, Unknown};
 use crate::term::{Name, OpId, SortId, TermId, Terms};
 
@@ -13,6 +14,7 @@ const MAX_DEPTH: usize = 200;
 #[derive(Default)]
 pub struct Boolean {
     choices: FxHashMap<[TermId; 3], TermId>,
+    parameters: Parameters,
 }
 
 /// The top variable of a diagram, with what is left when it is true and when it is false.
@@ -86,7 +88,7 @@ impl Solvable for Boolean {
     fn solve(&mut self, terms: &mut Terms, (a, b): Equation, _: &Budget) -> Result<Option<Vec<Equation>>, Unknown> {
         let goal = self.apply(terms, OpId::EQ, &[a, b])?;
         let Some([variable, high, low]) = branches(terms, goal) else { return Ok(None) };
-        let parameter = terms.fresh_constant("k", SortId::BOOL);
+        let parameter = self.parameters.fresh(terms, SortId::BOOL);
         let where_high = self.choose(terms, [low, parameter, TermId::TRUE], 0)?;
         let value = self.apply(terms, OpId::AND, &[high, where_high])?;
         Ok(Some(vec![(variable, value), (self.apply(terms, OpId::OR, &[high, low])?, TermId::TRUE)]))

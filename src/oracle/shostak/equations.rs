@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Parameters;
 use crate::kernel::{Budget, Equation, Solvable, Unknown};
 use crate::rewrite::Rewriter;
 use crate::syntax::show;
@@ -19,7 +20,7 @@ pub struct Equations {
     rewriter: Rewriter,
     solve: Vec<OpId>,
     fresh: Vec<OpId>,
-    parameters: usize,
+    parameters: Parameters,
     /// Each term with variables for its foreign subterms, which the equations must not reach into; and back.
     pure: FxHashMap<TermId, TermId>,
     mixed: FxHashMap<TermId, TermId>,
@@ -38,7 +39,7 @@ impl Equations {
         }
         let rewriter = Rewriter::new(terms, declared.rules.iter().map(|&rule| theories.rule(rule)));
         let (pure, mixed) = Default::default();
-        Ok(Equations { name, theory, rewriter, solve, fresh, parameters: 0, pure, mixed })
+        Ok(Equations { name, theory, rewriter, solve, fresh, parameters: Parameters::default(), pure, mixed })
     }
 
     fn purify(&mut self, terms: &mut Terms, canonical: TermId) -> TermId {
@@ -72,8 +73,7 @@ impl Equations {
             if !self.fresh.contains(&terms.op(term)) {
                 return self.mixed.contains_key(&term).then_some(term);
             }
-            self.parameters += 1;
-            let parameter = terms.fresh_constant("k", terms.sort(term));
+            let parameter = self.parameters.fresh(terms, terms.sort(term));
             Some(self.purify(terms, parameter))
         })
     }
@@ -116,7 +116,7 @@ impl Solvable for Equations {
         (a, b): Equation,
         budget: &Budget,
     ) -> Result<Option<Vec<Equation>>, Unknown> {
-        if self.parameters > MAX_PARAMETERS {
+        if self.parameters.count > MAX_PARAMETERS {
             return Err(Unknown::Limit(format!("the solver of {} made {MAX_PARAMETERS} parameters", self.name)));
         }
         let fits = |&op: &OpId| terms.signature.least_sort(op, &[terms.sort(a), terms.sort(b)]).is_some();

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::Parameters;
 use crate::kernel::{Budget, Equation, Solvable, Unknown};
 use crate::term::{Builtin, Name, Number, OpId, SortId, TermId, Terms};
 
@@ -9,6 +10,7 @@ use crate::term::{Builtin, Name, Number, OpId, SortId, TermId, Terms};
 pub struct Linear {
     pub name: Name,
     pub sort: SortId,
+    pub(super) parameters: Parameters,
 }
 
 #[derive(Default)]
@@ -105,7 +107,7 @@ impl Solvable for Linear {
         }
         // Euclid: a parameter takes up the fractions, which leaves the equation with smaller coefficients.
         let mut whole = exact.map(Number::floor);
-        whole.coefficients.insert(terms.fresh_constant("k", self.sort), Number::ONE);
+        whole.coefficients.insert(self.parameters.fresh(terms, self.sort), Number::ONE);
         Ok(Some(vec![(variable, self.term(terms, whole)), (a, b)]))
     }
 }

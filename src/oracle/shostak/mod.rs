@@ -13,6 +13,22 @@ use crate::kernel::{Budget, SolutionSet, Solvable, Unknown};
 use crate::term::{OpId, SortId, TermId, Terms, TheoryId};
 use crate::theory::Theories;
 
+/// The fresh parameters that one solver has made.
+#[derive(Default)]
+struct Parameters {
+    count: usize,
+}
+
+impl Parameters {
+    fn fresh(&mut self, terms: &mut Terms, sort: SortId) -> TermId {
+        self.count += 1;
+        let parameter = terms.fresh_constant("k", sort);
+        let op = terms.op(parameter);
+        terms.signature.op_mut(op).name = format!("k!{}", self.count).into();
+        parameter
+    }
+}
+
 /// The theories in play that have a canonizer and a solver.
 pub fn solvable(in_play: &[TheoryId], theories: &Theories, terms: &Terms) -> Result<Vec<Box<dyn Solvable>>, Unknown> {
     let mut found: Vec<Box<dyn Solvable>> = Vec::new();
@@ -21,7 +37,7 @@ pub fn solvable(in_play: &[TheoryId], theories: &Theories, terms: &Terms) -> Res
         for sort in
             [SortId::INT, SortId::REAL].into_iter().filter(|&sort| terms.signature.sort(sort).theory == Some(id))
         {
-            found.push(Box::new(Linear { name: theory.name.clone(), sort }));
+            found.push(Box::new(Linear { name: theory.name.clone(), sort, parameters: Parameters::default() }));
         }
         if theory.oracle.as_ref().is_some_and(|oracle| &*oracle.name == "shostak") {
             found.push(Box::new(Equations::new(id, theories, terms)?));
