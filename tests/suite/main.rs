@@ -33,7 +33,7 @@ fn methods() -> Vec<String> {
 fn skip(missing: &str) {
     assert!(std::env::var_os("EQLOOM_TEST_ALL").is_none(), "{missing} is missing");
     // Not `eprintln!`, which the test runner hides.
-    writeln!(std::io::stderr(), "skipped: what needs {missing}").unwrap();
+    let _ = writeln!(std::io::stderr(), "skipped: what needs {missing}");
 }
 
 /// An external program, if it is on `PATH`.
