@@ -22,7 +22,6 @@
 //! # Ok::<(), eqloom::Error>(())
 //! ```
 #![warn(missing_docs)]
-#![allow(dead_code, unused_imports)]
 
 mod api;
 mod kernel;

@@ -12,8 +12,8 @@ use super::heap::Node;
 use super::inquiry::Verdict;
 use super::{Inquiry, Rewriter};
 use crate::kernel::{Budget, Unknown};
-use crate::term::{OpId, TermId};
-use crate::theory::{Arrow, Condition, Rule, Search};
+use crate::term::{OpId, TermId, Terms};
+use crate::theory::{Arrow, Body, Condition, Rule, Search};
 pub use goal::Witness;
 use successors::Steps;
 
@@ -59,13 +59,20 @@ impl Inquiry<'_> {
     pub fn search(&mut self, search: &Search, budget: &Budget) -> Exploration {
         let theories = &self.module.theories;
         let rules: Vec<Rule> = theories.rule_ids().map(|id| theories.rule(id).clone()).collect();
+        let lefts =
+            rules.iter().filter_map(|rule| if let Body::Step { left, .. } = rule.body { Some(left) } else { None });
+        if computes(&self.module.terms, &lefts.chain([search.pattern]).collect::<Vec<TermId>>()) {
+            self.note_doubt(Unknown::Incomplete(
+                "a pattern computes with a variable, and is matched only as written".into(),
+            ));
+        }
         let conditions = || rules.iter().flat_map(|rule| &rule.conditions).chain(&search.conditions);
         let steps = Steps::new(&self.module.terms, &rules);
         let mut roots = steps.terms();
         roots.extend(search.conditions.iter().flat_map(Condition::terms).chain(search.assumptions.iter().copied()));
         roots.extend([search.start, search.pattern]);
         let mut explorer = Explorer {
-            rewriter: Rewriter::for_terms(self.module, theories.rule_ids(), &roots, true),
+            rewriter: Rewriter::for_terms(self.module, self.module.theories.rule_ids(), &roots, true),
             asks_oracles: conditions().any(|it| matches!(it, Condition::Entails(..) | Condition::Value { .. })),
             goal: goal::Goal::new(&self.module.terms, search),
             inquiry: self,
@@ -79,6 +86,12 @@ impl Inquiry<'_> {
         };
         Exploration { outcome: explorer.run(), states: explorer.states.len(), transitions: explorer.transitions }
     }
+}
+
+/// Whether a built-in operator stands over a variable, so that a value can fit a pattern without matching it.
+fn computes(terms: &Terms, patterns: &[TermId]) -> bool {
+    let is_open = |term: TermId| terms.args(term).iter().any(|&arg| terms.as_variable(arg).is_some());
+    terms.subterms(patterns).into_iter().any(|term| terms.builtin(term).is_some() && is_open(term))
 }
 
 impl Explorer<'_, '_> {
