@@ -25,6 +25,7 @@
 
 mod api;
 mod kernel;
+mod lint;
 mod oracle;
 mod proof;
 mod rewrite;
@@ -43,6 +44,7 @@ pub use api::{Bridge, Guard, Saturation, Simplified, Step};
 /// The version of egg that [`Bridge`] works with.
 pub use egg;
 pub use kernel::Unknown;
+pub use lint::{Finding, Severity};
 pub use oracle::ExternalSolver;
 pub use smtlib::Summary;
 

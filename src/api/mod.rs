@@ -14,6 +14,7 @@ mod error;
 mod handle;
 mod input;
 mod limits;
+mod lint;
 mod module;
 mod narrowing;
 mod proof;

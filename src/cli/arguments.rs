@@ -50,6 +50,15 @@ pub enum Command {
         #[command(flatten)]
         detail: Detail,
     },
+    /// Look for faults in theories: contradictions, a false `complete`, loops, rules that never fire
+    #[command(after_help = "Example:\n  eqloom lint prices.rules\n\nExit status: 0 no fault, 1 a fault, 2 bad input.")]
+    Lint {
+        /// Rule files or bundles, each checked by itself; `--timeout` is for all the checks of one
+        #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+        files: Vec<PathBuf>,
+        #[command(flatten)]
+        setup: Setup,
+    },
     /// Replay a proof that `run --proof` wrote, against its input
     #[command(
         after_help = "Example:\n  eqloom run --proof prices.proof prices.rules\n  eqloom verify prices.rules prices.proof"

@@ -4,6 +4,7 @@ mod allocator;
 mod arguments;
 mod complete;
 mod json;
+mod lint;
 mod output;
 mod repl;
 mod run;
@@ -41,6 +42,7 @@ fn execute(command: Command) -> Result<Status, Error> {
     match command {
         Command::Run { files, setup, detail, jobs } => run::files(&files, &setup, &detail, jobs.get()),
         Command::Smt { setup, detail } => run::server(&setup, &detail),
+        Command::Lint { files, setup } => lint::run(&files, &setup),
         Command::Verify { file, proof, setup } => verify::run(&file, &proof, &setup),
         Command::Complete { file, name, setup } => complete::run(&file, name.as_deref(), &setup),
         Command::Repl { files, setup } => repl::run(files, &setup),

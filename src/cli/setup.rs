@@ -16,7 +16,11 @@ pub fn read(path: &Path) -> Result<Input, Error> {
 impl Setup {
     /// The module of these rule files and bundles. The options win over what a bundle says.
     pub fn module(&self, inputs: &[Input]) -> Result<Module, Error> {
-        let mut module = Module::new();
+        self.fill(Module::new(), inputs)
+    }
+
+    /// Likewise, starting from this module.
+    pub fn fill(&self, mut module: Module, inputs: &[Input]) -> Result<Module, Error> {
         self.theory.iter().try_for_each(|path| module.load_theories(&read(path)?))?;
         inputs.iter().try_for_each(|input| module.load(input))?;
         self.combine.iter().try_for_each(|method| module.set_combination(method))?;

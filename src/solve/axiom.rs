@@ -92,6 +92,11 @@ pub fn is_matchable(terms: &Terms, term: TermId) -> bool {
     !terms.subterms(&[term]).iter().any(|part| terms.sort(*part) == SortId::BOOL && is_flat(part))
 }
 
+/// Why search cannot find the rule's instances, if it cannot.
+pub fn obstacle(rule: &Rule, terms: &mut Terms) -> Option<&'static str> {
+    Axiom::new(RuleId::new(0), rule, terms).err()
+}
+
 impl Axiom {
     /// Fails with the reason why search cannot find the rule's instances.
     pub fn new(id: RuleId, rule: &Rule, terms: &mut Terms) -> Result<Axiom, &'static str> {

@@ -29,6 +29,7 @@ mod values;
 mod violations;
 mod why_not;
 
+pub use axiom::obstacle;
 pub use log::Refutation;
 pub use model::Model;
 pub use report::{Event, OracleStats, Outcome, Report, RuleStats, Stats};

@@ -38,7 +38,7 @@ impl From<Word> for Reference {
 pub enum Statement {
     Use(Import),
     Theory(Arc<Block>),
-    Combination(Block),
+    Combination(Arc<Block>),
     View(View),
     Sorts(Vec<Word>, Vec<Attribute>),
     /// Each sort of a group lies below each of the next.

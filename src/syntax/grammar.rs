@@ -65,7 +65,8 @@ fn unexpected(source: &Arc<Source>, at: usize, positives: &[Rule]) -> Diagnostic
     let word = rest.split(|letter: char| !letter.is_alphanumeric() && letter != '_').next().unwrap_or_default();
     let token = if word.is_empty() { &rest[..rest.chars().next().map_or(0, char::len_utf8)] } else { word };
     let mut wanted: Vec<String> = Vec::new();
-    for description in positives.iter().filter_map(|&rule| describe(rule)) {
+    let starts_a_term = |rule: &&Rule| positives.contains(&Rule::prefix) && matches!(rule, Rule::name | Rule::number);
+    for description in positives.iter().filter(|rule| !starts_a_term(rule)).filter_map(|&rule| describe(rule)) {
         if !wanted.contains(&description) {
             wanted.push(description);
         }
@@ -82,7 +83,8 @@ fn unexpected(source: &Arc<Source>, at: usize, positives: &[Rule]) -> Diagnostic
     let shown: String = token.chars().take(40).collect();
     let shown = if shown.contains(char::is_control) { shown.escape_debug().to_string() } else { shown };
     let error = Diagnostic::at(Span::new(source, at, at + token.len()), format!("expected {wanted}, found `{shown}`"));
-    let (at_top, in_block) = (positives.contains(&Rule::statement), positives.contains(&Rule::member));
+    let (at_top, in_block) =
+        (positives.contains(&Rule::statement) || positives == [Rule::file], positives.contains(&Rule::member));
     match token {
         _ if in_block && STATEMENTS.contains(&token) => {
             error.with_help(format!("`{token}` belongs at the top level; is a `}}` missing?"))

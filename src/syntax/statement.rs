@@ -40,7 +40,7 @@ impl<'a> Reader<'a> {
     fn statement(&mut self, pair: &Pair<'a>) -> Result<Statement> {
         Ok(match pair.as_rule() {
             Rule::theory => Statement::Theory(Arc::new(self.block(pair)?)),
-            Rule::combination => Statement::Combination(self.block(pair)?),
+            Rule::combination => Statement::Combination(Arc::new(self.block(pair)?)),
             Rule::view => Statement::View(self.view(pair)?),
             Rule::sorts => Statement::Sorts(self.words(pair), self.attributes(pair)?),
             Rule::subsorts => {

@@ -112,6 +112,10 @@ impl Tree {
         &self.nodes[node].head
     }
 
+    pub fn heads(&self) -> impl Iterator<Item = &Head> {
+        self.nodes.iter().map(|node| &node.head)
+    }
+
     pub fn children(&self, node: NodeId) -> &[NodeId] {
         let Range { start, end } = self.nodes[node].children;
         &self.children[start as usize..end as usize]

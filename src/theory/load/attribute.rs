@@ -50,6 +50,7 @@ pub fn implied_theory(op: OpId) -> Option<&'static str> {
 #[derive(Default)]
 pub struct OpAttributes<'a> {
     pub ctor: bool,
+    pub partial: bool,
     pub assoc: bool,
     pub comm: bool,
     pub private: bool,
@@ -64,6 +65,7 @@ impl<'a> OpAttributes<'a> {
         for attribute in written {
             match (&*attribute.name.text, &attribute.value) {
                 ("ctor", None) => read.ctor = true,
+                ("partial", None) => read.partial = true,
                 ("assoc", None) => read.assoc = true,
                 ("comm", None) => read.comm = true,
                 ("private", None) => read.private = true,
@@ -76,7 +78,7 @@ impl<'a> OpAttributes<'a> {
                 _ => {
                     return Err(unknown(
                         attribute,
-                        &["ctor", "assoc", "comm", "private", "id CONSTANT", "cost NUMBER", "builtin NAME"],
+                        &["ctor", "assoc", "comm", "private", "id CONSTANT", "cost NUMBER", "partial", "builtin NAME"],
                     ));
                 }
             }

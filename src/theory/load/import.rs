@@ -53,7 +53,10 @@ impl Loader {
     pub fn load(&mut self, source: &Arc<Source>, directory: &Path) -> Result<Vec<Query>> {
         self.loads += 1;
         self.context.directory = directory.into();
-        self.file_statements(&parse_file(source)?)
+        let queries = self.file_statements(&parse_file(source)?);
+        self.notes.sources.extend(self.notes.tolerant.then(|| source.clone()));
+        self.notes.file_theories.extend(self.context.file_theory);
+        queries
     }
 
     /// `use name`.

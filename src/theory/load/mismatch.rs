@@ -29,7 +29,9 @@ impl Inference<'_> {
     }
 
     fn rank(&self, candidate: &Candidate) -> String {
-        let args: Vec<String> = candidate.args.iter().map(|arg| self.loader.show_shape(arg)).collect();
+        let repeated = usize::from(matches!(candidate.symbol, Symbol::Op(OpId::EQ | OpId::DISTINCT | OpId::ITE)));
+        let args = (0..candidate.args.len() + repeated).map(|position| self.loader.show_shape(candidate.due(position)));
+        let args: Vec<String> = args.collect();
         let result = self.loader.show_shape(&candidate.result);
         if args.is_empty() { result } else { format!("{} -> {result}", args.join(", ")) }
     }

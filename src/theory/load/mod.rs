@@ -11,6 +11,7 @@ mod infer;
 mod interface;
 mod meta;
 mod mismatch;
+mod notes;
 mod operator;
 mod order;
 mod query;
@@ -32,6 +33,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 pub use datatype::{Constructor, Datatype};
 pub(super) use import::identity;
 pub use interface::ScopeMark;
+pub use notes::{Definition, Notes, ViewDefinition};
 pub use template::Argument;
 
 use self::construct::Macro;
@@ -51,6 +53,7 @@ const MAX_NESTING: usize = 100;
 #[derive(Clone)]
 pub struct Loader {
     pub module: Module,
+    pub notes: Notes,
     context: Context,
     /// How many contexts enclose the current one.
     nesting: usize,
@@ -105,6 +108,7 @@ impl Default for Loader {
     fn default() -> Loader {
         let mut loader = Loader {
             module: Module::default(),
+            notes: Notes::default(),
             context: Context::inside(&Arc::default(), Path::new("").into()),
             nesting: 0,
             prelude: Arc::default(),

@@ -86,6 +86,7 @@ impl Loader {
         } else if attributes.private {
             op.role = Role::Internal;
         }
+        self.notes.partial.extend(attributes.partial.then_some(id));
         self.scope_mut().bind(name, Meaning::Op(id), Origin::Declared);
         Ok(id)
     }

@@ -44,9 +44,20 @@ impl Loader {
         if !matches!(body, Body::Step { .. }) {
             let patterns: Vec<TermId> = rule.trigger_terms().collect();
             let binder = if matches!(body, Body::Axiom(_)) { "no trigger" } else { "nothing on the left" };
-            check_bound(&self.module.terms, &patterns, &rule.conditions, tree, &variables, binder)?;
+            match check_bound(&self.module.terms, &patterns, &rule.conditions, tree, &variables, binder) {
+                Err(fault) if self.notes.tolerant => {
+                    self.notes.faults.push(fault);
+                    return Ok(());
+                }
+                checked => checked?,
+            }
         }
         if rule.conditions.iter().any(|condition| matches!(condition, Condition::Formula(TermId::FALSE))) {
+            // With other arguments for the theory, they may hold.
+            if self.instances.get(&theory).is_none_or(|instance| instance.arguments.is_empty()) {
+                let message = format!("`{}` can never match: its conditions cannot hold", rule.name);
+                self.notes.faults.push(Diagnostic::at(rule.span, message));
+            }
             return Ok(());
         }
         self.use_datatypes_of(&rule);

@@ -139,6 +139,7 @@ impl Loader {
                 show_sort(signature, sort)
             ));
         }
+        self.notes.claims.extend((claim == Completeness::Claimed).then(|| (theory, span.clone())));
         let completeness = &mut self.module.theories.theory_mut(theory).completeness;
         if !matches!(completeness, Completeness::Denied(_)) {
             *completeness = claim;

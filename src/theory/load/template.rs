@@ -244,7 +244,7 @@ impl Loader {
     }
 
     /// Puts the rules of the theory in force, and those of all that it uses.
-    pub(super) fn put_in_force(&mut self, theory: TheoryId) {
+    pub fn put_in_force(&mut self, theory: TheoryId) {
         let mut pending = vec![theory];
         while let Some(theory) = pending.pop() {
             if let Some(rules) = self.instances.get_mut(&theory).and_then(|instance| instance.dormant.take()) {
