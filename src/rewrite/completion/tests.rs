@@ -65,7 +65,7 @@ impl World {
     fn step(&mut self, (left, right): (TermId, TermId)) -> [TermId; 2] {
         let constants = self.leaves[..2].to_vec();
         let values = [(); 3].map(|()| self.random(2, &constants));
-        let context = self.random(2, &self.leaves[..3].to_vec());
+        let context = self.random(2, &[constants[0], constants[1], self.leaves[2]]);
         [left, right].map(|side| {
             let instance = self.terms.substitute(side, &values);
             self.terms.substitute(context, &[instance])
