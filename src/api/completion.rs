@@ -33,7 +33,7 @@ impl Module {
             equations.iter().filter(|rule| theory.map_or_else(|| is_in_last_file(rule), |theory| name(rule) == theory));
         let query = |rule: &&Rule| {
             let kind = QueryKind::Completion { theory: rule.theory, precedence: Vec::new() };
-            Query { name: name(rule).into(), span: rule.span.clone(), kind, expected: None, horizon }
+            Query { name: name(rule).into(), kind, expected: None, horizon }
         };
         let queries: Vec<Query> = chosen.map(query).collect();
         match theory {

@@ -19,6 +19,9 @@ use crate::syntax::{Diagnostic, Span};
 use crate::term::{Builtin, Number, OpId, Role, SortId, TermId, Terms};
 use crate::theory::Rule;
 
+/// The literals of a model, and instances that it may violate.
+type Suspect = (Vec<TermId>, Vec<Instance>);
+
 const RANDOM_TRIALS: usize = 250;
 /// The trials stop early when they have done this much of [`Bench::work`].
 const WORK: u64 = 60_000;
@@ -151,7 +154,7 @@ impl Search<'_> {
     }
 
     /// The literals of a model of the trial's terms, and instances that it may violate.
-    fn run(&mut self, trial: Trial) -> Result<Option<(Vec<TermId>, Vec<Instance>)>, Unknown> {
+    fn run(&mut self, trial: Trial) -> Result<Option<Suspect>, Unknown> {
         let Trial { present, literals, mut instances } = trial;
         // The whole diagram compares more terms, which may wake the very rules that the literals leave asleep.
         if self.bench.refutes(&[literals.clone(), samples::formulas(&instances)].concat(), Rules::Without)? {

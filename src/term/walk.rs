@@ -1,5 +1,7 @@
 //! Traversals that use no recursion, and visit a shared subterm once.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Args, OpId, TermId, Terms};
@@ -50,9 +52,9 @@ impl Terms {
                 let args: Args = self.args(term).iter().map(|arg| done[arg]).collect();
                 let rebuilt = if args[..] == *self.args(term) { term } else { self.make(self.op(term), &args) };
                 done.insert(term, rebuilt);
-            } else if !done.contains_key(&term) {
+            } else if let Entry::Vacant(slot) = done.entry(term) {
                 if let Some(replacement) = replace(self, term) {
-                    done.insert(term, replacement);
+                    slot.insert(replacement);
                 } else {
                     stack.push((term, true));
                     stack.extend(self.args(term).iter().rev().map(|&arg| (arg, false)));

@@ -39,11 +39,6 @@ impl Combination {
         }
     }
 
-    /// The last method that a text defines.
-    pub fn from_source(source: &Arc<Source>, directory: &Path) -> Result<Combination> {
-        Importer::default().source(source, Some(directory))
-    }
-
     pub(super) fn from_block(block: &Block, earlier: &[Combination], directory: &Path) -> Result<Combination> {
         Importer::default().block(block, Vec::new(), earlier, Some(directory))
     }

@@ -1,14 +1,12 @@
 //! Checked queries.
 
 use super::{Condition, Variable};
-use crate::syntax::Span;
 use crate::term::{Name, OpId, TermId, TheoryId};
 
 /// One question of a rule file.
 #[derive(Clone, Debug)]
 pub struct Query {
     pub name: Name,
-    pub span: Span,
     pub kind: QueryKind,
     pub expected: Option<Expectation>,
     /// How many rules were in force where it stands; see [`Theories::as_of`](super::Theories::as_of).

@@ -120,15 +120,6 @@ impl Loader {
         }
     }
 
-    /// Brings a defined datatype and its operators into scope.
-    pub fn bind_datatype(&mut self, sort: SortId) -> Result<()> {
-        self.bind_sort(&self.module.terms.signature.sort(sort).name.clone(), sort)?;
-        constructors(&self.module.terms.signature, sort)
-            .to_vec()
-            .into_iter()
-            .try_for_each(|op| self.bind_constructor(op))
-    }
-
     fn bind_constructor(&mut self, constructor: OpId) -> Result<()> {
         let mut ops = vec![constructor];
         if let Role::DatatypeConstructor { selectors, tester } = &self.module.terms.signature.op(constructor).role {

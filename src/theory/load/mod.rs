@@ -32,7 +32,6 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 pub use datatype::{Constructor, Datatype};
 pub(super) use import::identity;
-pub use interface::ScopeMark;
 pub use notes::{Definition, Notes, ViewDefinition};
 pub use template::Argument;
 

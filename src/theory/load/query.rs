@@ -57,7 +57,7 @@ impl Loader {
             }
         };
         let (name, span) = (written.name.clone(), written.span.clone());
-        Ok(Query { name, span, kind, expected, horizon: self.module.theories.rule_count() })
+        Ok(Query { name, kind, expected, horizon: self.module.theories.rule_count() })
     }
 
     /// The word or count after `expect`; nothing, if it is a term.
