@@ -160,7 +160,6 @@ pub enum Body {
 #[derive(Clone, Debug)]
 pub struct Query {
     pub name: Name,
-    pub span: Span,
     pub tree: Tree,
     pub question: Question,
     pub assumptions: Vec<NodeId>,

@@ -189,7 +189,7 @@ impl<'a> Reader<'a> {
     }
 
     fn query(&mut self, pair: &Pair<'a>) -> Result<ast::Query> {
-        let (name, span) = self.heading(pair);
+        let (name, _) = self.heading(pair);
         let mut tree = Tree::of(self.source);
         let question = if let Some(verb) = optional(pair, Rule::verb) {
             let list = self.terms(part(pair, Rule::expression), &[], &mut tree)?.list;
@@ -210,7 +210,7 @@ impl<'a> Reader<'a> {
         let assumptions = self.section(pair, Rule::assumptions, &mut tree)?;
         let expected = self.section(pair, Rule::expectation, &mut tree)?;
         let expected = (!expected.is_empty()).then(|| only(&expected, &tree)).transpose()?;
-        Ok(ast::Query { name, span, tree, question, assumptions, expected })
+        Ok(ast::Query { name, tree, question, assumptions, expected })
     }
 
     fn search(&mut self, pair: &Pair<'a>, tree: &mut Tree) -> Result<ast::Search> {
