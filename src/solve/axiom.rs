@@ -34,6 +34,9 @@ pub struct Axiom {
     pub violated_rounds: usize,
     /// Whether its conditions hold for some match in the last of them.
     pub applies: bool,
+    /// For `on m = n when m != n`: the operator that names where the two differ. Unless the input
+    /// has it too, its value on `(n, m)` can be that on `(m, n)`, and one order of each pair is enough.
+    pub witness: Option<OpId>,
     /// The operators whose results it compares with other terms: those inside a trigger or a condition.
     pub compared: Vec<OpId>,
     /// Whether some of its conditions only say which subsort a variable is in.
@@ -97,6 +100,20 @@ pub fn obstacle(rule: &Rule, terms: &mut Terms) -> Option<&'static str> {
     Axiom::new(RuleId::new(0), rule, terms).err()
 }
 
+fn witness_of(rule: &Rule, conclusion: TermId, terms: &mut Terms) -> Option<OpId> {
+    let (&[Trigger::Pair(m, n)], [(condition, false)]) =
+        (&rule.triggers[..], &literals_of(&rule.conditions, terms)[..])
+    else {
+        return None;
+    };
+    let is_on_pair = |term: TermId| terms.args(term) == [m, n] || terms.args(term) == [n, m];
+    let named =
+        terms.subterms(&[conclusion]).into_iter().find(|&term| is_on_pair(term) && terms.builtin(term).is_none());
+    named
+        .filter(|&term| terms.sort(term) != SortId::BOOL && terms.op(*condition) == OpId::EQ && is_on_pair(*condition))
+        .map(|term| terms.op(term))
+}
+
 impl Axiom {
     /// Fails with the reason why search cannot find the rule's instances.
     pub fn new(id: RuleId, rule: &Rule, terms: &mut Terms) -> Result<Axiom, &'static str> {
@@ -129,6 +146,7 @@ impl Axiom {
             Body::Axiom(formula) => formula,
             Body::Equation { left, right, .. } | Body::Step { left, right } => terms.equal(left, right),
         };
+        let witness = witness_of(rule, conclusion, terms);
         let mut inner: Vec<TermId> = roots.iter().flat_map(|&root| terms.args(root)).copied().collect();
         inner.extend(rule.conditions.iter().filter_map(|condition| match condition {
             Condition::Formula(formula) | Condition::Entails(_, formula) => Some(formula),
@@ -157,6 +175,7 @@ impl Axiom {
             compares,
             violated_rounds: 0,
             applies: false,
+            witness,
             compared: terms.subterms(&inner).into_iter().map(|term| terms.op(term)).collect(),
             theory: rule.theory,
             is_guarded: matches!(rule.conditions.first(), Some(&Condition::Formula(first)) if terms.head(first).role == Role::Internal),

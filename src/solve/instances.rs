@@ -95,6 +95,9 @@ impl Instances {
 
     pub fn note_input(&mut self, subterms: &[TermId], terms: &Terms) {
         subterms.iter().for_each(|&term| self.note_comparison(term, false, terms));
+        for axiom in &mut self.axioms {
+            axiom.witness.take_if(|witness| subterms.iter().any(|&term| terms.op(term) == *witness));
+        }
     }
 
     #[inline]

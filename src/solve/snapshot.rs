@@ -21,6 +21,8 @@ pub struct Snapshot<'a> {
     /// Pairs of nodes that may have to differ, and nodes that may have to differ from all their like.
     pairs: Vec<(NodeId, NodeId)>,
     exposed: Vec<NodeId>,
+    /// Whether each pair is listed in both orders.
+    pub both_ways: bool,
 }
 
 fn append(listing: &Listing, from: (OpId, NodeId), wanted: impl Fn((OpId, NodeId)) -> bool, out: &mut Vec<NodeId>) {
@@ -41,8 +43,17 @@ impl<'a> Snapshot<'a> {
             .map(|node| values[node.index()].map_or(node, |value| *by_value.entry(value).or_insert(node)))
             .collect();
         let (members, parents) = (Listing::new(), Listing::new());
-        let mut snapshot =
-            Snapshot { graph, first, by_value, table: FxHashMap::default(), members, parents, pairs, exposed };
+        let mut snapshot = Snapshot {
+            graph,
+            first,
+            by_value,
+            table: FxHashMap::default(),
+            members,
+            parents,
+            pairs,
+            exposed,
+            both_ways: true,
+        };
         for node in graph.ids().filter(|&node| graph.shape(node).watched && !graph.children(node).is_empty()) {
             let key = snapshot.key(graph.op(node), graph.children(node), graph.shape(node).commutative);
             if values[node.index()].is_some() && !snapshot.table.contains_key(&key) {
@@ -122,11 +133,11 @@ impl Graph for Snapshot<'_> {
     }
 
     fn pairs(&self, component: SortId, out: &mut Vec<NodeId>) {
-        out.extend(self.pairs.iter().filter(|pair| self.component(pair.0) == component).flat_map(|&(a, b)| [a, b]));
         let exposed: Vec<NodeId> =
             self.exposed.iter().copied().filter(|&node| self.component(node) == component).collect();
-        for (index, &b) in exposed.iter().enumerate() {
-            out.extend(exposed[..index].iter().flat_map(|&a| [a, b]));
+        let among = exposed.iter().enumerate().flat_map(|(index, &b)| exposed[..index].iter().map(move |&a| (a, b)));
+        for (a, b) in self.pairs.iter().copied().filter(|pair| self.component(pair.0) == component).chain(among) {
+            out.extend(&[a, b, b, a][..if self.both_ways { 4 } else { 2 }]);
         }
     }
 }

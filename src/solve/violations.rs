@@ -190,7 +190,7 @@ impl Solver {
 
     fn judge_matches(&mut self, candidate: &Candidate, input: TermId) -> Result<Findings, Unknown> {
         let (pairs, exposed) = self.terms_that_may_differ(candidate, input)?;
-        let snapshot = Snapshot::new(&self.graph, &candidate.values, pairs, exposed);
+        let mut snapshot = Snapshot::new(&self.graph, &candidate.values, pairs, exposed);
         let Instances { axioms, matcher, stats, .. } = &mut self.instances;
         let mut findings = Findings::default();
         // Looking through all satisfied instances costs a round's time again, so it is done ever more rarely.
@@ -198,6 +198,7 @@ impl Solver {
             stats.iter().map(|stats| stats.instances).sum::<u64>() == 0 || self.stats.final_checks.is_power_of_two();
         for (number, axiom) in axioms.iter_mut().enumerate() {
             let mut applies = false;
+            snapshot.both_ways = axiom.witness.is_none();
             let started = self.config.timing.then(Instant::now);
             let may_propagate = thorough && axiom.compares;
             matcher.search(&snapshot, &axiom.pattern, None, &self.budget, |registers| {
