@@ -4,11 +4,10 @@
 usage: compare.py CORPORA [PART...]   with PART one of: suites process proofs growth
 
 CORPORA has the folders smtlib, own-theories and rec, and tools/score.py, which runs them.
-z3, cvc5, yices-smt2 and maude must be on PATH. Build with `cargo build --release` first.
+z3, cvc5, yices-smt2 and maude must be on PATH, and GNU time installed. Build with `cargo build --release` first.
 """
 import importlib
 import math
-import os
 import statistics
 import subprocess
 import sys
@@ -24,16 +23,17 @@ EQLOOM = str(ROOT / "target/release/eqloom")
 LIMIT = 20
 
 
-def measure(*command: str | Path) -> tuple[float, float, str]:
-    """Wall-clock seconds, peak megabytes and output of one run."""
-    with tempfile.TemporaryFile("w+") as out:
-        start = time.perf_counter()
-        child = subprocess.Popen(command, stdout=out, stderr=subprocess.DEVNULL)
-        usage = os.wait4(child.pid, 0)[2]
-        seconds = time.perf_counter() - start
-        child.returncode = 0
-        out.seek(0)
-        return seconds, usage.ru_maxrss / 1024, out.read()
+def measure(*command: str | Path) -> tuple[float, str]:
+    """Wall-clock seconds and output of one run."""
+    start = time.perf_counter()
+    output = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True).stdout
+    return time.perf_counter() - start, output
+
+
+def measure_memory(*command: str | Path) -> tuple[float, str, float]:
+    """With the peak megabytes too. GNU time finds them, as a child of Python would start at Python's size."""
+    with tempfile.NamedTemporaryFile("r") as peak:
+        return *measure("/usr/bin/time", "-f", "%M", "-o", peak.name, *command), int(peak.read().split()[-1]) / 1024
 
 
 def table(*rows: tuple[object, ...]) -> None:
@@ -81,6 +81,13 @@ def suites(score: ModuleType) -> None:
     plot(ratios)
 
 
+def maude(score: ModuleType, problem: Path, scratch: Path) -> float:
+    """Maude's peak megabytes on a REC problem."""
+    program = scratch / "problem.maude"
+    program.write_text(measure(sys.executable, score.SHARED / "tools/rec_to_maude.py", problem)[1])
+    return measure_memory("sh", "-c", 'ulimit -s unlimited; exec "$@"', "sh", *score.PEERS["maude"], program)[2]
+
+
 def process(score: ModuleType, scratch: Path) -> None:
     def total(files: list[Path], *options: str) -> float:
         return sum(measure(EQLOOM, "run", "--timeout", str(LIMIT), *options, file)[0] for file in files)
@@ -90,17 +97,21 @@ def process(score: ModuleType, scratch: Path) -> None:
     line = scratch / "line.smt2"
     line.write_text("(declare-const x Int) (assert (< 0 x 2)) (check-sat)\n")
     one_line = [statistics.median(measure(*run, line)[0] for _ in range(101)) for run in ([EQLOOM, "run"], ["z3"])]
-    runs = {path: measure(EQLOOM, "run", "--timeout", str(LIMIT), path) for path in smtlib}
+    runs = {path: measure_memory(EQLOOM, "run", "--timeout", str(LIMIT), path) for path in smtlib}
     slowest = sorted(runs, key=lambda path: runs[path][0])[-10:]
-    memory = sum(runs[path][1] for path in slowest), sum(measure("z3", path)[1] for path in slowest)
+    memory = sum(runs[path][2] for path in slowest), sum(measure_memory("z3", path)[2] for path in slowest)
     batch = scratch / "batch.rules"
     theory, _, query = FAMILIES[-1][0](25)[1].rpartition("check q:")
     batch.write_text(theory + "".join(f"check q{number}:{query}" for number in range(200)))
     one, two = (measure(EQLOOM, "run", "--jobs", jobs, batch) for jobs in "12")
-    assert one[2] == two[2], "--jobs changed the output"
+    assert one[1] == two[1], "--jobs changed the output"
+    rec = {case.path: measure_memory(EQLOOM, "run", case.path) for case in score.cases(score.SHARED / "rec")}
+    heaviest = sorted(rec, key=lambda path: rec[path][0])[-5:]
+    worst = max(((rec[path][2], maude(score, path, scratch)) for path in heaviest), key=lambda pair: pair[0] / pair[1])
     rows = [("`--combine nelson-oppen` on `uf-arith`, over the default (s)", total(mixed, "--combine", "nelson-oppen"), total(mixed)),
             ("a one-line query, whole process, over z3 (s)", *one_line),
             ("peak memory on the ten slowest SMT-LIB files, summed, over z3 (MB)", *memory),
+            ("peak memory on the five slowest REC files, the worst, over Maude (MB)", *worst),
             ("200 queries with `--jobs 2`, over `--jobs 1` (s)", two[0], one[0])]
     table(("Work", "Ours", "Theirs", "Ratio"), *((name, ours, theirs, ours / theirs) for name, ours, theirs in rows))
 
@@ -111,7 +122,7 @@ def proofs(score: ModuleType, scratch: Path) -> None:
         for case in (case for case in score.cases(score.SHARED / suite) if "unsat" in case.expected):
             plain = measure(EQLOOM, "run", "--timeout", str(LIMIT), case.path)[0]
             written = measure(EQLOOM, "run", "--timeout", str(LIMIT), "--proof", proof, case.path)[0]
-            verdict = measure(EQLOOM, "verify", case.path, proof)[2]
+            verdict = measure(EQLOOM, "verify", case.path, proof)[1]
             is_verified = verdict.count(": verified") == case.expected.count("unsat")
             row = (1, is_verified, is_verified and "trusted" not in verdict, plain, written)
             groups.setdefault(case.group if suite == "smtlib" else suite, []).append(row)
@@ -128,9 +139,9 @@ def growth(scratch: Path) -> None:
         runs = []
         for suffix, text in (family(size), family(10 * size)):
             (scratch / f"input{suffix}").write_text(text)
-            runs.append(measure(EQLOOM, "run", "--timeout", "60", scratch / f"input{suffix}"))
-        (small, small_memory, _), (large, large_memory, output) = runs
-        rows.append((f"`{family.__name__}`", f"{size:,}", small, small_memory,
+            runs.append(measure_memory(EQLOOM, "run", "--timeout", "60", scratch / f"input{suffix}"))
+        (small, _, small_memory), (large, output, large_memory) = runs
+        rows.append((f"`{family.__name__}`", f"{size:,}", small, round(small_memory),
                      "time limit" if "unknown" in output else large, round(large_memory)))
     table(("Family", "Size", "Seconds", "MB", "Seconds at ten times the size", "MB"), *rows)
 
