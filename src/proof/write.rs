@@ -116,6 +116,10 @@ pub fn write(query: &str, steps: &[Step], terms: &Terms, theories: &Theories) ->
                     sum.iter().map(|(literal, factor)| format!("{} {factor}", writer.literal(*literal))).collect();
                 writer.line("linear", items);
             }
+            // An axiom that only this check assumed is out of force by now, and has no name to go by.
+            Step::Instance { rule, .. } if !rules.contains_key(rule) => {
+                writer.clause("trusted \"a quantified assumption\"", &[])
+            }
             Step::Instance { rule, bindings } => {
                 let items: Vec<usize> = bindings.iter().map(|&term| writer.term(term)).collect();
                 writer.line(&format!("instance {}", quoted(&rules[rule])), items);

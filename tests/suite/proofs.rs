@@ -139,3 +139,13 @@ fn a_term_may_not_pass_for_another_sort() {
         (op "ite" "A") (term 4 1 2 3)"#;
     assert!(verify(rules, proof).remove(0).fault.unwrap().contains("does not take"));
 }
+
+#[test]
+fn a_quantified_assumption_is_a_trusted_step() {
+    let script = "(declare-fun f (Int) Int) (assert (= (f 0) 1)) (check-sat-assuming ((forall ((x Int)) (= (f x) 2))))";
+    let folder = tempfile::tempdir().unwrap();
+    let proof = folder.path().join("it.proof");
+    assert_eq!(eqloom(&["run", "--proof", proof.to_str().unwrap(), "-"], script).out, "unsat\n");
+    let ran = eqloom(&["verify", "-", proof.to_str().unwrap()], script);
+    assert!(ran.out.contains("resting on a quantified assumption"), "{}{}", ran.out, ran.err);
+}
