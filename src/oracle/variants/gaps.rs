@@ -14,6 +14,8 @@ const MAX_SPLITS: usize = 2000;
 const MAX_TRIALS: f64 = 600.0;
 /// with each variable drawn from a sample of this size.
 const SAMPLE_SIZE: usize = 24;
+/// In a case with at most this many variables, so many of the smallest values are also tried repeated.
+const REPEATED_VALUES: usize = 3;
 
 #[derive(Default)]
 pub struct Gaps {
@@ -98,7 +100,7 @@ fn missing_cases(op: OpId, algebra: &mut Algebra, terms: &mut Terms, budget: &Bu
                     shapes.into_iter().map(|shape| terms.replace(case, |_, part| (part == variable).then_some(shape))),
                 );
             }
-            None if has_stuck_instance(case, algebra, terms, budget)? => missing.push(case),
+            None if has_stuck_instance(case, &lefts, algebra, terms, budget)? => missing.push(case),
             None => {}
         }
     }
@@ -148,8 +150,31 @@ fn shapes(variable: TermId, algebra: &Algebra, fresh: &mut Fresh, terms: &mut Te
     Some(shapes)
 }
 
+/// Terms that repeat one small value more often than any left side has arguments under an `assoc` constructor.
+fn repetitions(
+    variable: TermId,
+    small: &[TermId],
+    lefts: &[TermId],
+    algebra: &Algebra,
+    terms: &mut Terms,
+) -> Vec<TermId> {
+    let mut repetitions = Vec::new();
+    for (op, rank) in algebra.builders(terms.sort(variable), terms) {
+        let widths =
+            terms.subterms(lefts).into_iter().filter(|&part| terms.op(part) == op).map(|part| terms.args(part).len());
+        let Some(widest) = widths.max().filter(|_| terms.signature.op(op).axioms.assoc) else { continue };
+        for &value in small.iter().take(REPEATED_VALUES) {
+            if rank.args.iter().all(|&due| terms.signature.is_subsort(terms.sort(value), due)) {
+                repetitions.push(terms.make(op, &vec![value; widest + 1]));
+            }
+        }
+    }
+    repetitions
+}
+
 fn has_stuck_instance(
     case: TermId,
+    lefts: &[TermId],
     algebra: &mut Algebra,
     terms: &mut Terms,
     budget: &Budget,
@@ -162,6 +187,9 @@ fn has_stuck_instance(
         // The smallest values, and some from all over the sample.
         let spread = values.split_off(values.len().min(each.div_ceil(2)));
         values.extend(spread.iter().rev().step_by(spread.len().div_ceil(each / 2).max(1)));
+        if variables.len() <= REPEATED_VALUES {
+            values.extend(repetitions(variable, &values, lefts, algebra, terms));
+        }
         lists.push(values);
     }
     for values in tuples(&lists.iter().map(Vec::as_slice).collect::<Vec<_>>()) {
