@@ -4,11 +4,21 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::{Atoms, Budget, Lit};
+use super::{Assumption, Atoms, Budget, Lit};
 use crate::term::{TermId, Terms};
 
 /// A clause that holds in an oracle's theory, or that defines fresh variables.
 pub type Lemma = SmallVec<[Lit; 4]>;
+
+/// One step of an oracle's argument for its next lemma or conflict: formulas that cannot all have these values.
+/// Only a proof sees it, so search need not know the formulas.
+#[derive(Debug)]
+pub enum Claim {
+    /// The theory refutes them with no case split.
+    Direct(Vec<Assumption>),
+    /// Unit propagation on the earlier claims refutes them.
+    Resolved(Vec<Assumption>),
+}
 
 /// What an oracle has sent and the engine has not yet taken.
 #[derive(Debug, Default)]
@@ -18,6 +28,8 @@ pub struct Outbox {
     pub propagations: Vec<(Lit, Range<usize>)>,
     pub reasons: Vec<Lit>,
     pub branches: Vec<Lit>,
+    /// Present if a proof is wanted.
+    pub claims: Option<Vec<Claim>>,
 }
 
 impl Outbox {

@@ -17,7 +17,7 @@ mod solution;
 pub use budget::{Budget, Unknown};
 pub use combine::{Binding, Firing, combine};
 pub use graph::Graph;
-pub use host::{Host, Lemma, Outbox};
+pub use host::{Claim, Host, Lemma, Outbox};
 pub use index::{Change, Index};
 pub use literal::{Atoms, Lit, Var};
 pub use matcher::Matcher;

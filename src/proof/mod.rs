@@ -4,16 +4,18 @@ mod check;
 mod read;
 mod write;
 
-pub use check::{Constraint, Relation, Replay, definition, replay, trichotomy};
+pub use check::{
+    Constraint, Relation, Replay, definition, is_congruence, is_cycle, is_integer, is_symmetric, replay, trichotomy,
+};
 pub use read::{Section, sections};
 pub use write::write;
 
 use crate::kernel::Atoms;
-use crate::term::{Name, Number, TermId, Terms};
+use crate::term::{Name, Number, OpId, SortId, TermId, Terms};
 use crate::theory::RuleId;
 
-/// The version of the file format.
-const VERSION: u32 = 1;
+/// The version of the file format. Each only adds steps to the one before.
+const VERSION: u32 = 2;
 
 /// An atom, and whether it is affirmed.
 pub type Literal = (TermId, bool);
@@ -24,6 +26,14 @@ pub fn literal(terms: &mut Terms, formula: TermId, positive: bool) -> Literal {
         (TermId::FALSE, kept) => (TermId::TRUE, kept != positive),
         (atom, kept) => (atom, kept == positive),
     }
+}
+
+/// The clause in order, without repetitions and without `false`.
+pub fn sorted(mut clause: Vec<Literal>) -> Vec<Literal> {
+    clause.retain(|&literal| literal != (TermId::TRUE, false));
+    clause.sort_unstable();
+    clause.dedup();
+    clause
 }
 
 /// Each step adds a clause. The input's formulas, and the meaning of connectives, `if`, `div`,
@@ -40,6 +50,14 @@ pub enum Step {
     Trichotomy(TermId),
     /// The rule holds with these terms for its variables.
     Instance { rule: RuleId, bindings: Vec<TermId> },
+    /// Its negation makes a value of a datatype contain itself.
+    Cycle(Vec<Literal>),
+    /// This new operator says that a term is in the sort. The step adds nothing.
+    Predicate { sort: SortId, op: OpId },
+    /// The order of the sorts and the ranks of an operator put a term in a sort.
+    Membership(Vec<Literal>),
+    /// The constants are interchangeable, so if the subject is one of them it may as well be the first.
+    Symmetry { subject: TermId, constants: Vec<TermId> },
     /// It rests on the word of this oracle.
     Trusted { oracle: Name, clause: Vec<Literal> },
 }

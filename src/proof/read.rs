@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use super::check::accepts;
 use super::write::{op_keys, rule_keys, sort_keys};
 use super::{Literal, Step, VERSION, literal};
 use crate::syntax::sexp::{Fault, Items, Reader, Sexp};
-use crate::term::{Builtin, Number, Op, OpId, SortId, SortKind, TermId, Terms};
+use crate::term::{Number, Op, OpId, SortId, SortKind, TermId, Terms};
 use crate::theory::{Module, RuleId};
 
 /// Longer numbers take noticeable time to read.
@@ -29,8 +30,10 @@ pub fn sections(text: &str) -> Result<Vec<Section>, Fault> {
         match (line.after_word("eqloom-proof"), sections.last_mut()) {
             (Some(mut items), _) => {
                 let version = items.require("a version")?;
-                if version.count()? != VERSION {
-                    return Err(version.fault(format!("this eqloom reads proofs of format version {VERSION} only")));
+                if !(1..=VERSION).contains(&version.count()?) {
+                    return Err(
+                        version.fault(format!("this eqloom reads proofs of format version 1 to {VERSION} only"))
+                    );
                 }
                 let [query] = items.exactly(HEADER)?;
                 sections.push(Section { query: query.string()?, range: end..end });
@@ -61,45 +64,6 @@ fn pick<T: Copy>(table: &[T], at: Sexp<'_>, digits: &str) -> Result<T, Fault> {
     found.copied().ok_or_else(|| at.fault("nothing has this number yet"))
 }
 
-/// Whether the operator takes arguments of these sorts.
-fn accepts(terms: &Terms, op: OpId, args: &[TermId]) -> bool {
-    let (declared, component) = (terms.signature.op(op), |sort| terms.signature.component(sort));
-    let sorts: Vec<SortId> = args.iter().map(|&arg| terms.sort(arg)).collect();
-    // Numbers of the two sorts are different values, so nothing may treat one as the other.
-    let fits = |sort: SortId, due: SortId| {
-        sort == due || (component(sort) == component(due) && !(sort.is_numeric() && due.is_numeric()))
-    };
-    let alike = |sorts: &[SortId]| sorts.len() >= 2 && sorts.iter().all(|&sort| fits(sort, sorts[0]));
-    let is_variadic =
-        declared.axioms.assoc || matches!(declared.builtin, Some(Builtin::And | Builtin::Or | Builtin::Add));
-    match (op, declared.ranks.first()) {
-        (OpId::EQ, _) => sorts.len() == 2 && alike(&sorts),
-        (OpId::DISTINCT, _) => alike(&sorts),
-        (OpId::ITE, _) => {
-            sorts.len() == 3
-                && sorts[0] == SortId::BOOL
-                && alike(&sorts[1..])
-                && terms.signature.join(sorts[1], sorts[2]).is_some()
-        }
-        (_, None) => false,
-        // The term's sort would be a guess.
-        (_, Some(rank))
-            if terms.signature.least_sort(op, &sorts).is_none()
-                && declared
-                    .ranks
-                    .iter()
-                    .try_fold(rank.result, |top, rank| terms.signature.join(top, rank.result))
-                    .is_none() =>
-        {
-            false
-        }
-        (_, Some(rank)) if is_variadic => sorts.len() >= 2 && sorts.iter().all(|&sort| fits(sort, rank.args[0])),
-        (_, Some(rank)) => {
-            sorts.len() == rank.args.len() && sorts.iter().zip(&rank.args).all(|(&sort, &due)| fits(sort, due))
-        }
-    }
-}
-
 /// An operator of the input, or a new free one whose rank its first use gives.
 #[derive(Clone, Copy)]
 enum Head {
@@ -127,6 +91,18 @@ impl Scope<'_> {
 
     fn term(&self, at: Sexp<'_>) -> Result<TermId, Fault> {
         pick(&self.defined, at, at.text())
+    }
+
+    fn terms(&self, items: Items<'_>) -> Result<Vec<TermId>, Fault> {
+        items.map(|item| self.term(item)).collect()
+    }
+
+    fn predicate(&mut self, items: Items<'_>) -> Result<Step, Fault> {
+        let [sort] = items.exactly("(predicate SORT)")?;
+        let sort = self.sort(sort)?;
+        let op = self.terms.signature.add_op(Op::free("in", vec![sort], SortId::BOOL));
+        self.heads.push(Head::Known(op));
+        Ok(Step::Predicate { sort, op })
     }
 
     fn literal(&mut self, at: Sexp<'_>) -> Result<Literal, Fault> {
@@ -165,7 +141,7 @@ impl Scope<'_> {
 
     fn application(&mut self, mut items: Items<'_>) -> Result<TermId, Fault> {
         let at = items.require("an operator")?;
-        let args: Vec<TermId> = items.map(|item| self.term(item)).collect::<Result<_, Fault>>()?;
+        let args = self.terms(items)?;
         let op = match pick(&self.heads, at, at.text())? {
             Head::Known(op) => op,
             Head::New(sort) => {
@@ -214,6 +190,12 @@ impl Scope<'_> {
             }
             "resolution" => Step::Resolution(self.clause(items)?),
             "congruence" => Step::Congruence(self.clause(items)?),
+            "cycle" => Step::Cycle(self.clause(items)?),
+            "predicate" => self.predicate(items)?,
+            "membership" => Step::Membership(self.clause(items)?),
+            "symmetry" => {
+                Step::Symmetry { subject: self.term(items.require("a term")?)?, constants: self.terms(items)? }
+            }
             "trichotomy" => Step::Trichotomy(self.term(items.require("an equality")?)?),
             "trusted" => {
                 Step::Trusted { oracle: items.require("an oracle")?.string()?.into(), clause: self.clause(items)? }
@@ -228,7 +210,7 @@ impl Scope<'_> {
             "instance" => {
                 let name = items.require("a rule")?;
                 let rule = *self.rules.get(&name.string()?).ok_or_else(|| name.fault("the input has no such rule"))?;
-                Step::Instance { rule, bindings: items.map(|item| self.term(item)).collect::<Result<_, Fault>>()? }
+                Step::Instance { rule, bindings: self.terms(items)? }
             }
             _ => return Err(word.expected("a step of a proof")),
         }))

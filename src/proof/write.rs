@@ -88,12 +88,17 @@ impl Writer<'_> {
         self.term_numbers.insert(term, self.term_numbers.len() + 1);
     }
 
-    fn literal(&mut self, (atom, positive): Literal) -> String {
-        format!("{}{}", if positive { "" } else { "-" }, self.term(atom))
+    fn terms(&mut self, head: &str, terms: &[TermId]) {
+        let items: Vec<usize> = terms.iter().map(|&term| self.term(term)).collect();
+        self.line(head, items);
+    }
+
+    fn literal(&mut self, (atom, positive): Literal) -> isize {
+        self.term(atom) as isize * if positive { 1 } else { -1 }
     }
 
     fn clause(&mut self, head: &str, clause: &[Literal]) {
-        let items: Vec<String> = clause.iter().map(|&literal| self.literal(literal)).collect();
+        let items: Vec<isize> = clause.iter().map(|&literal| self.literal(literal)).collect();
         self.line(head, items);
     }
 }
@@ -109,6 +114,13 @@ pub fn write(query: &str, steps: &[Step], terms: &Terms, theories: &Theories) ->
         match step {
             Step::Resolution(clause) => writer.clause("resolution", clause),
             Step::Congruence(clause) => writer.clause("congruence", clause),
+            Step::Cycle(clause) => writer.clause("cycle", clause),
+            Step::Membership(clause) => writer.clause("membership", clause),
+            Step::Predicate { sort, op } => {
+                writer.op_numbers.insert(*op, writer.op_numbers.len() + 1);
+                writer.line("predicate", [quoted(&writer.sorts[sort.index()])]);
+            }
+            Step::Symmetry { subject, constants } => writer.terms("symmetry", &[&[*subject], &constants[..]].concat()),
             Step::Trichotomy(equality) => writer.clause("trichotomy", &[(*equality, true)]),
             Step::Trusted { oracle, clause } => writer.clause(&format!("trusted {}", quoted(oracle)), clause),
             Step::Linear(sum) => {
@@ -120,10 +132,7 @@ pub fn write(query: &str, steps: &[Step], terms: &Terms, theories: &Theories) ->
             Step::Instance { rule, .. } if !rules.contains_key(rule) => {
                 writer.clause("trusted \"a quantified assumption\"", &[])
             }
-            Step::Instance { rule, bindings } => {
-                let items: Vec<usize> = bindings.iter().map(|&term| writer.term(term)).collect();
-                writer.line(&format!("instance {}", quoted(&rules[rule])), items);
-            }
+            Step::Instance { rule, bindings } => writer.terms(&format!("instance {}", quoted(&rules[rule])), bindings),
         }
     }
     writer.text

@@ -1,7 +1,7 @@
 //! A rule, compiled for search.
 
 use crate::kernel::{Atoms, Pattern, Program};
-use crate::term::{Args, Name, OpId, Role, SortId, TermId, Terms, TheoryId};
+use crate::term::{Args, Name, OpId, SortId, TermId, Terms, TheoryId};
 use crate::theory::{Body, Condition, Rule, RuleId, Trigger};
 
 /// One condition of an axiom.
@@ -39,8 +39,6 @@ pub struct Axiom {
     pub witness: Option<OpId>,
     /// The operators whose results it compares with other terms: those inside a trigger or a condition.
     pub compared: Vec<OpId>,
-    /// Whether some of its conditions only say which subsort a variable is in.
-    pub is_guarded: bool,
     /// Whether it has several triggers, and so perhaps far more matches than there are terms.
     pub joins: bool,
     /// The trigger, if there is just one.
@@ -178,7 +176,6 @@ impl Axiom {
             witness,
             compared: terms.subterms(&inner).into_iter().map(|term| terms.op(term)).collect(),
             theory: rule.theory,
-            is_guarded: matches!(rule.conditions.first(), Some(&Condition::Formula(first)) if terms.head(first).role == Role::Internal),
         })
     }
 

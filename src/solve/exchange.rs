@@ -133,6 +133,7 @@ impl Solver {
     #[inline]
     pub fn log_lemmas(&mut self, oracle: usize, from: usize) {
         if self.is_logging() {
+            self.log_claims(oracle);
             (from..self.outbox.lemmas.len())
                 .for_each(|index| self.log_clause(Ground::Oracle(oracle), self.outbox.lemmas[index].clone()));
         }

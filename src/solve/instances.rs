@@ -270,7 +270,7 @@ impl Solver {
         }
         let unless: Lemma = conditions.iter().map(|&condition| !self.literal(condition)).collect();
         if self.is_logging() {
-            self.log_instance(axiom, &bindings, &unless, conclusion);
+            self.log_instance(axiom, &bindings);
         }
         self.prefer_open_case(conclusion);
         self.assert_unless(&unless, conclusion);

@@ -2,10 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::prepare::Restriction;
 use super::solver::Solver;
-use crate::kernel::{Lit, Var};
-use crate::proof::{Literal, Step, literal};
-use crate::term::{Name, SortId, TermId};
+use crate::kernel::{Claim, Lit, Var};
+use crate::proof::{Literal, Step, literal, sorted};
+use crate::term::{Name, OpId, SortId, TermId};
 
 /// Why a clause holds.
 #[derive(Clone, Debug)]
@@ -15,8 +16,8 @@ pub enum Ground {
     Oracle(usize),
     /// By the canonizer and solver of this theory.
     Solver(Name),
-    /// It is about which subsorts a term is in, which the checker knows nothing of.
-    Subsorts,
+    /// It is about which subsorts a term is in.
+    Membership,
 }
 
 /// A refutation in which every lemma of an oracle is still a trusted step.
@@ -32,8 +33,22 @@ pub struct Refutation {
 pub struct Log {
     pub refutation: Refutation,
     lemmas: FxHashSet<Vec<Lit>>,
+    /// The clauses of the claims of oracles, sorted. A lemma that is one of them needs no step.
+    claimed: FxHashSet<Vec<Literal>>,
     /// A constant for each variable that stands for no formula.
     names: FxHashMap<Var, TermId>,
+}
+
+impl Log {
+    /// A log that starts by naming the predicate of each of these sorts.
+    pub fn new(predicates: impl Iterator<Item = (SortId, OpId)>) -> Log {
+        let steps = predicates.map(|(sort, op)| (Step::Predicate { sort, op }, 0)).collect();
+        Log { refutation: Refutation { steps, facts: Vec::new() }, ..Log::default() }
+    }
+
+    fn has_claimed(&self, clause: &[Literal]) -> bool {
+        !self.claimed.is_empty() && self.claimed.contains(&sorted(clause.to_vec()))
+    }
 }
 
 impl Solver {
@@ -69,10 +84,13 @@ impl Solver {
         if !matches!(ground, Ground::Resolution) && !log.lemmas.insert(lits.clone()) {
             return;
         }
-        let clause = lits.into_iter().map(|lit| self.logged_literal(lit)).collect();
+        let clause: Vec<Literal> = lits.into_iter().map(|lit| self.logged_literal(lit)).collect();
+        if matches!(ground, Ground::Oracle(_)) && self.log.as_ref().is_some_and(|log| log.has_claimed(&clause)) {
+            return;
+        }
         self.log_step(match ground {
             Ground::Resolution => Step::Resolution(clause),
-            Ground::Subsorts => Step::Trusted { oracle: "subsorts".into(), clause },
+            Ground::Membership => Step::Membership(clause),
             Ground::Solver(oracle) => Step::Trusted { oracle, clause },
             Ground::Congruence => Step::Congruence(clause),
             Ground::Oracle(oracle) => Step::Trusted { oracle: self.oracles.seats[oracle].stats.name.clone(), clause },
@@ -85,13 +103,30 @@ impl Solver {
         self.log_clause(ground, reasons.iter().map(|&reason| !reason).chain([lit]).filter(|&lit| lit != Lit::FALSE));
     }
 
-    pub fn log_instance(&mut self, axiom: usize, bindings: &[TermId], unless: &[Lit], conclusion: TermId) {
-        let axiom = &self.instances.axioms[axiom];
-        if axiom.is_guarded {
-            let conclusion = self.literal(conclusion);
-            self.log_clause(Ground::Subsorts, unless.iter().copied().chain([conclusion]));
-        } else {
-            self.log_step(Step::Instance { rule: axiom.id, bindings: bindings.to_vec() });
+    /// Logs the claims that have been sent, as this oracle's.
+    pub fn log_claims(&mut self, oracle: usize) {
+        for claim in self.outbox.claims.as_mut().map(std::mem::take).unwrap_or_default() {
+            let (Claim::Direct(conflict) | Claim::Resolved(conflict)) = &claim;
+            let clause = sorted(conflict.iter().map(|&(atom, holds)| literal(&mut self.terms, atom, !holds)).collect());
+            if self.log.as_mut().is_some_and(|log| log.claimed.insert(clause.clone())) {
+                self.log_step(match claim {
+                    Claim::Direct(_) => Step::Trusted { oracle: self.oracles.seats[oracle].stats.name.clone(), clause },
+                    Claim::Resolved(_) => Step::Resolution(clause),
+                });
+            }
+        }
+    }
+
+    pub fn log_instance(&mut self, axiom: usize, bindings: &[TermId]) {
+        self.log_step(Step::Instance { rule: self.instances.axioms[axiom].id, bindings: bindings.to_vec() });
+    }
+
+    /// Logs the choice among symmetric constants, and that the restriction follows from it.
+    pub fn log_restriction(&mut self, Restriction { subject, unused, formula }: &Restriction) {
+        if self.is_logging() {
+            let restricted = literal(&mut self.terms, *formula, true);
+            self.log_step(Step::Symmetry { subject: *subject, constants: unused.clone() });
+            self.log_step(Step::Resolution(vec![restricted]));
         }
     }
 

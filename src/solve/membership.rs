@@ -61,6 +61,10 @@ impl Membership {
         Ok(membership)
     }
 
+    pub fn predicates(&self) -> impl Iterator<Item = (SortId, OpId)> {
+        self.predicates.iter().map(|(&sort, &op)| (sort, op))
+    }
+
     /// Whether a term of the sort's component may lie outside it.
     fn is_proper(&self, sort: SortId, signature: &Signature) -> bool {
         let is_outside = |&other: &SortId| {
@@ -179,7 +183,7 @@ impl Solver {
         for (premises, member) in self.membership.implications(term, &mut self.terms) {
             let mut clause: Vec<_> = premises.into_iter().map(|premise| !self.literal(premise)).collect();
             clause.push(self.literal(member));
-            self.log_clause(Ground::Subsorts, clause.iter().copied());
+            self.log_clause(Ground::Membership, clause.iter().copied());
             self.add_clause(&clause);
         }
     }

@@ -165,6 +165,7 @@ impl Solver {
             Passive::new(!terms.signature.has_subsorts() && !instances.axioms.iter().any(Axiom::reads_values));
         let mut graph = EGraph::new(oracles.count());
         graph.news.congruences = config.trace.then(Vec::new);
+        let log = config.proof.then(|| Box::new(Log::new(membership.predicates())));
         let mut solver = Solver {
             terms: Terms::default(),
             config: config.clone(),
@@ -184,7 +185,7 @@ impl Solver {
             links: Vec::new(),
             occurrences,
             assertions: Vec::new(),
-            outbox: Outbox::default(),
+            outbox: Outbox { claims: config.proof.then(Vec::new), ..Outbox::default() },
             clauses: VecDeque::new(),
             dilemmas: Vec::new(),
             hints: VecDeque::new(),
@@ -196,7 +197,7 @@ impl Solver {
             choices: Choices::default(),
             stats: Stats::default(),
             trace: Vec::new(),
-            log: config.proof.then(Box::default),
+            log,
         };
         solver.grow();
         Ok(solver)
@@ -216,9 +217,9 @@ impl Solver {
         let is_all = self.assertions.is_empty() && assumptions.is_empty();
         self.assertions.extend_from_slice(assertions);
         let mut formulas = [assumptions, assertions].concat();
-        // Rules must see the terms as they were written, and a trace or a proof must show them.
-        if self.instances.axioms.is_empty() && !self.config.trace && !self.config.proof {
-            if self.has_choices {
+        // Rules must see the terms as they were written, and a trace must show them.
+        if self.instances.axioms.is_empty() && !self.config.trace {
+            if self.has_choices && !self.is_logging() {
                 for formula in &mut formulas {
                     *formula = self.choices.rewrite(&mut self.terms, *formula, &self.budget)?;
                 }
@@ -228,7 +229,8 @@ impl Solver {
             if is_all && self.oracles.count() == 0 {
                 let restrictions = break_symmetry(&mut self.terms, &formulas);
                 self.spent = !restrictions.is_empty();
-                formulas.extend(restrictions);
+                restrictions.iter().for_each(|restriction| self.log_restriction(restriction));
+                formulas.extend(restrictions.iter().map(|restriction| restriction.formula));
             }
         }
         formulas[assumptions.len()..].iter().for_each(|&formula| self.assert_unless(&[], formula));

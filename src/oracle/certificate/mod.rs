@@ -1,48 +1,21 @@
-//! Certificates for the lemmas of linear arithmetic. They are found after search, so they cost nothing when no proof is wanted.
+//! Certificates for the lemmas of oracles. They are found after search, so they cost nothing when no proof is wanted.
+//!
+//! Arithmetic has already cut its lemmas into claims that need no integer reasoning, so what is left is their factors.
 
 mod farkas;
+mod problem;
 
 use std::rc::Rc;
 
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::integer::{Lattice, Obstacle};
-use super::simplex::{Delta, Explanation, Failure, Reason, Side, Simplex, Sum, Variable, collect_sum, make_primitive};
 use crate::kernel::Budget;
-use crate::proof::{Constraint, Literal, Relation, Step, definition, literal, trichotomy};
-use crate::term::{Builtin, Number, OpId, SortId, TermId, Terms};
+use crate::proof::{Constraint, Literal, Step, definition, is_congruence, is_cycle, sorted, trichotomy};
+use crate::term::{Builtin, Number, OpId, SortKind, TermId, Terms};
+use problem::Problem;
 
-/// How many cases the certificate of one lemma may have, and how deep they may nest.
-const MAX_CASES: usize = 3000;
-const MAX_DEPTH: usize = 200;
-
-/// Why no certificate was found.
-enum Gap {
-    /// The hypotheses have a solution.
-    Satisfiable,
-    TooHard,
-}
-
-/// The hypotheses of a lemma in a simplex.
-struct Problem {
-    simplex: Simplex,
-    variables: IndexMap<TermId, Variable, FxBuildHasher>,
-}
-
-impl Problem {
-    fn new() -> Problem {
-        Problem { simplex: Simplex::new(), variables: IndexMap::default() }
-    }
-}
-
-/// The hypotheses that an explanation names, sorted.
-fn core_of(explanation: Explanation, hypotheses: &[Literal]) -> Vec<Literal> {
-    let named = |reason: Reason| {
-        if let Reason::Assumed(position) = reason { Some(hypotheses[position as usize]) } else { None }
-    };
-    sorted(explanation.into_iter().filter_map(named).collect())
-}
+/// How many cases the certificate of one lemma may have. Only that of an external solver needs more than a few.
+const MAX_CASES: usize = 200;
 
 /// Replaces trusted steps by checkable ones.
 pub struct Certifier<'a> {
@@ -52,6 +25,9 @@ pub struct Certifier<'a> {
     /// The clauses that the checker adds by itself, sorted, for the terms in `defined`.
     definitions: FxHashSet<Vec<Literal>>,
     defined: FxHashSet<TermId>,
+    /// The facts of level 0, which an oracle may leave out of a lemma, and how many of them it has taken in.
+    background: Problem,
+    facts_taken: usize,
     steps: Vec<Step>,
     cases: usize,
 }
@@ -60,37 +36,34 @@ fn negated((atom, positive): Literal) -> Literal {
     (atom, !positive)
 }
 
-fn sorted(mut clause: Vec<Literal>) -> Vec<Literal> {
-    clause.retain(|&literal| literal != (TermId::TRUE, false));
-    clause.sort_unstable();
-    clause.dedup();
-    clause
-}
-
 impl<'a> Certifier<'a> {
     pub fn new(terms: &'a mut Terms, budget: &'a Budget) -> Certifier<'a> {
-        let (constraints, definitions, defined) = Default::default();
-        Certifier { terms, budget, constraints, definitions, defined, steps: Vec::new(), cases: 0 }
+        let (constraints, definitions, defined, steps) = Default::default();
+        let background = Problem::new();
+        Certifier { terms, budget, constraints, definitions, defined, background, facts_taken: 0, steps, cases: 0 }
     }
 
-    /// Steps that derive the clause, or a part of it, from nothing but these facts.
+    /// Steps that derive the clause, or a part of it, from nothing but the facts. These only grow from call to call.
     pub fn certify(&mut self, clause: &[Literal], facts: &[Literal]) -> Option<Vec<Step>> {
         if self.is_definition(clause) {
             return Some(Vec::new());
         }
-        let mut hypotheses: Vec<Literal> = clause.iter().copied().map(negated).collect();
-        if !hypotheses.iter().all(|&(atom, _)| self.constraint((atom, true)).is_some()) {
+        if clause.iter().any(|&(atom, _)| self.compares_datatypes(atom)) {
+            let is_cycle = is_cycle(self.terms, clause).then(|| vec![Step::Cycle(clause.to_vec())]);
+            return is_cycle
+                .or_else(|| is_congruence(self.terms, clause).then(|| vec![Step::Congruence(clause.to_vec())]));
+        }
+        if !clause.iter().all(|&(atom, _)| self.constraint((atom, true)).is_some()) {
             return None;
         }
-        (self.cases, self.steps) = (0, Vec::new());
-        let mut outcome = self.refute(&mut hypotheses, 0);
-        if outcome.is_err() && !facts.is_empty() {
-            // The oracle leaves facts of level 0 out of its explanations.
-            hypotheses.extend(facts.iter().filter(|&&fact| self.constraint(fact).is_some()));
-            (self.cases, self.steps) = (0, Vec::new());
-            outcome = self.refute(&mut hypotheses, 0);
-        }
-        outcome.ok().map(|_| std::mem::take(&mut self.steps))
+        self.cases = 0;
+        let refuted = self.refute(&mut clause.iter().copied().map(negated).collect(), facts);
+        refuted.and(Some(std::mem::take(&mut self.steps)))
+    }
+
+    fn compares_datatypes(&self, atom: TermId) -> bool {
+        let is_data = |&side| matches!(self.terms.signature.sort(self.terms.sort(side)).kind, SortKind::Datatype(_));
+        self.terms.op(atom) == OpId::EQ && self.terms.args(atom).iter().any(is_data)
     }
 
     /// Notes the definitions of the arithmetic operators in these terms.
@@ -119,48 +92,67 @@ impl<'a> Certifier<'a> {
         self.constraints.entry(literal).or_insert_with(|| Constraint::of(self.terms, literal).map(Rc::new)).clone()
     }
 
-    /// Derives a clause that denies some of the hypotheses, and returns those.
-    fn refute(&mut self, hypotheses: &mut Vec<Literal>, depth: usize) -> Result<Vec<Literal>, Gap> {
+    /// Derives a clause that denies some of the hypotheses and facts, and returns those.
+    fn refute(&mut self, hypotheses: &mut Vec<Literal>, facts: &[Literal]) -> Option<Vec<Literal>> {
         self.cases += 1;
-        if self.cases > MAX_CASES || depth > MAX_DEPTH || self.budget.tick().is_err() {
-            return Err(Gap::TooHard);
+        if self.cases > MAX_CASES || self.budget.tick().is_err() {
+            return None;
         }
         let (linear, apart): (Vec<Literal>, Vec<Literal>) =
             hypotheses.iter().partition(|&&literal| self.constraint(literal).is_some());
-        if let ([only], 0) = (&apart[..], depth) {
-            return self.split_disequality(*only, hypotheses, depth);
+        if let ([only], 1) = (&apart[..], self.cases) {
+            return self.split_disequality(*only, hypotheses, facts);
         }
         if let Some(used) = self.add_up(&linear) {
-            return Ok(used);
+            return Some(used);
         }
         let mut problem = Problem::new();
-        match self.solve(&mut problem, &linear) {
-            Err(Failure::Infeasible(explanation)) => return self.add_up_part(core_of(explanation, &linear)),
-            Err(Failure::Unknown(_)) => return Err(Gap::TooHard),
-            Ok(()) => problem.simplex.refresh(),
+        if let Some(core) = self.conflict_with_facts(&linear, facts).or_else(|| self.conflict(&mut problem, &linear)) {
+            return self.add_up_part(core);
         }
-        if let Some(violated) = apart.into_iter().find(|&(equality, _)| self.holds_in(&problem, equality)) {
-            return self.split_disequality(violated, hypotheses, depth);
+        let is_violated = |&(atom, _): &Literal| self.constraint((atom, true)).is_some_and(|it| problem.satisfies(&it));
+        if let Some(violated) = apart.into_iter().find(is_violated) {
+            return self.split_disequality(violated, hypotheses, facts);
         }
-        let branch = self.branch_in(&problem).ok_or(Gap::Satisfiable)?;
-        self.split(&[branch, negated(branch)], Vec::new(), hypotheses, depth)
+        let branch = problem.branch(self.terms, self.budget)?;
+        self.split(&[branch, negated(branch)], Vec::new(), hypotheses, facts)
+    }
+
+    fn assume(&mut self, problem: &mut Problem, hypotheses: &[Literal]) {
+        for &hypothesis in hypotheses {
+            if let Some(constraint) = self.constraint(hypothesis) {
+                problem.assume(hypothesis, &constraint, self.terms);
+            }
+        }
+    }
+
+    fn conflict(&mut self, problem: &mut Problem, hypotheses: &[Literal]) -> Option<Vec<Literal>> {
+        self.assume(problem, hypotheses);
+        problem.conflict(self.budget)
+    }
+
+    fn conflict_with_facts(&mut self, hypotheses: &[Literal], facts: &[Literal]) -> Option<Vec<Literal>> {
+        let mut background = std::mem::replace(&mut self.background, Problem::new());
+        let taken = std::mem::replace(&mut self.facts_taken, facts.len());
+        self.assume(&mut background, &facts[taken..]);
+        let core = (!background.is_empty()).then(|| background.in_scope(|problem| self.conflict(problem, hypotheses)));
+        self.background = background;
+        core.flatten()
     }
 
     /// Drops hypotheses that are not needed until the factors of the rest are plain.
-    fn add_up_part(&mut self, mut core: Vec<Literal>) -> Result<Vec<Literal>, Gap> {
+    fn add_up_part(&mut self, mut core: Vec<Literal>) -> Option<Vec<Literal>> {
         let mut needed = 0;
         loop {
             if let Some(used) = self.add_up(&core) {
-                return Ok(used);
+                return Some(used);
             }
             core = loop {
-                if needed >= core.len().min(MAX_DEPTH) {
-                    return Err(Gap::TooHard);
-                }
-                let rest = [&core[..needed], &core[needed + 1..]].concat();
-                match self.solve(&mut Problem::new(), &rest) {
-                    Err(Failure::Infeasible(explanation)) => break core_of(explanation, &rest),
-                    _ => needed += 1,
+                self.budget.check().ok()?;
+                let rest = [&core[..needed.min(core.len())], core.get(needed + 1..)?].concat();
+                match self.conflict(&mut Problem::new(), &rest) {
+                    Some(smaller) => break smaller,
+                    None => needed += 1,
                 }
             };
         }
@@ -182,11 +174,11 @@ impl<'a> Certifier<'a> {
         &mut self,
         apart: Literal,
         hypotheses: &mut Vec<Literal>,
-        depth: usize,
-    ) -> Result<Vec<Literal>, Gap> {
-        let [_, less, greater] = trichotomy(self.terms, apart.0).ok_or(Gap::TooHard)?;
+        facts: &[Literal],
+    ) -> Option<Vec<Literal>> {
+        let [_, less, greater] = trichotomy(self.terms, apart.0)?;
         self.steps.push(Step::Trichotomy(apart.0));
-        self.split(&[less, greater], vec![apart], hypotheses, depth)
+        self.split(&[less, greater], vec![apart], hypotheses, facts)
     }
 
     /// Refutes each case, of which one holds if the hypotheses in `used` do.
@@ -195,91 +187,20 @@ impl<'a> Certifier<'a> {
         cases: &[Literal],
         mut used: Vec<Literal>,
         hypotheses: &mut Vec<Literal>,
-        depth: usize,
-    ) -> Result<Vec<Literal>, Gap> {
+        facts: &[Literal],
+    ) -> Option<Vec<Literal>> {
         for &case in cases {
             hypotheses.push(case);
-            let refuted = self.refute(hypotheses, depth + 1);
+            let refuted = self.refute(hypotheses, facts);
             hypotheses.pop();
             let refuted = refuted?;
             if !refuted.contains(&case) || hypotheses.contains(&case) {
-                return Ok(refuted);
+                return Some(refuted);
             }
             used.extend(refuted.into_iter().filter(|&literal| literal != case));
         }
         let used = sorted(used);
         self.steps.push(Step::Resolution(used.iter().copied().map(negated).collect()));
-        Ok(used)
-    }
-
-    fn solve(&mut self, problem: &mut Problem, hypotheses: &[Literal]) -> Result<(), Failure> {
-        // On level 0 the simplex would drop facts from its explanations.
-        problem.simplex.push();
-        for (position, &hypothesis) in hypotheses.iter().enumerate() {
-            if let Some(constraint) = self.constraint(hypothesis) {
-                self.impose(problem, &constraint, Reason::Assumed(position as u32))?;
-            }
-        }
-        problem.simplex.solve(self.budget)
-    }
-
-    fn impose(
-        &self,
-        Problem { simplex, variables }: &mut Problem,
-        constraint: &Constraint,
-        reason: Reason,
-    ) -> Result<(), Explanation> {
-        if constraint.sum.is_empty() {
-            return if constraint.is_absurd() { Err(vec![reason]) } else { Ok(()) };
-        }
-        let summand = |(&term, coefficient): (&TermId, &Number)| {
-            (
-                *variables.entry(term).or_insert_with(|| simplex.add_variable(self.terms.sort(term) == SortId::INT)),
-                coefficient.clone(),
-            )
-        };
-        let mut sum = collect_sum(constraint.sum.iter().map(summand).collect());
-        let divisor = make_primitive(&mut sum);
-        let (variable, side) = (simplex.define(sum), Side::Upper.times(&divisor));
-        let limit = Delta::from(-&(&constraint.constant / &divisor));
-        if constraint.relation == Relation::Equal {
-            simplex.tighten(variable, !side, limit.clone(), reason)?;
-        }
-        let limit = if constraint.relation == Relation::Less { side.excluding(&limit, false) } else { limit };
-        simplex.tighten(variable, side, limit, reason).map(drop)
-    }
-
-    fn holds_in(&mut self, problem: &Problem, equality: TermId) -> bool {
-        self.constraint((equality, true)).is_some_and(|constraint| {
-            let known = constraint
-                .sum
-                .iter()
-                .filter_map(|(term, coefficient)| Some((*problem.variables.get(term)?, coefficient.clone())));
-            problem.simplex.evaluate_sum(&known.collect()) == Delta::from(-&constraint.constant)
-        })
-    }
-
-    /// A bound on a sum of integers whose value is not whole: one that the tight constraints fix, if there is one.
-    fn branch_in(&mut self, Problem { simplex, variables }: &Problem) -> Option<Literal> {
-        let fractional = variables
-            .values()
-            .copied()
-            .find(|&variable| simplex.is_integer(variable) && !simplex.value(variable).is_integer())?;
-        let obstacle =
-            Lattice::of_equations(simplex, self.budget).and_then(|_| Lattice::of_tight_bounds(simplex, self.budget));
-        let sum: Sum = match obstacle {
-            Err(Obstacle::NoSolution { sum, .. }) if !sum.is_empty() && !simplex.evaluate_sum(&sum).is_integer() => sum,
-            _ => vec![(fractional, Number::ONE)],
-        };
-        let mut summands = Vec::new();
-        for (variable, coefficient) in &sum {
-            let (&term, _) = variables.iter().find(|(_, known)| *known == variable)?;
-            let factor = self.terms.numeral(coefficient.clone(), SortId::INT);
-            summands.push(self.terms.multiply(factor, term));
-        }
-        let total = if let [only] = summands[..] { only } else { self.terms.make(OpId::INT_ADD, &summands) };
-        let floor = self.terms.numeral(simplex.evaluate_sum(&sum).floor(), SortId::INT);
-        let bound = self.terms.make(OpId::INT_LE, &[total, floor]);
-        Some(literal(self.terms, bound, true))
+        Some(used)
     }
 }

@@ -1,14 +1,15 @@
 //! The GCD test: a row has no integer solution if its unbounded part cannot make up the rest.
 
-use crate::oracle::simplex::{Delta, Explanation, Row, Side, Simplex, Variable};
+use super::{Gap, Split};
+use crate::oracle::simplex::{Delta, Row, Side, Simplex, Variable, collect_sum, scaled};
 use crate::term::Number;
 
 /// Tests the rows of these variables.
-pub fn gcd_test(simplex: &Simplex, fractional: &[Variable]) -> Result<(), Explanation> {
+pub fn gcd_test(simplex: &Simplex, fractional: &[Variable]) -> Result<(), Gap> {
     fractional.iter().filter_map(|&variable| simplex.row(variable)).try_for_each(|row| test_row(simplex, row))
 }
 
-fn test_row(simplex: &Simplex, row: &Row) -> Result<(), Explanation> {
+fn test_row(simplex: &Simplex, row: &Row) -> Result<(), Gap> {
     let minus_one = Number::MINUS_ONE;
     let entries = row.entries.iter().map(|entry| (entry.variable, &entry.coefficient));
     let summands: Vec<_> = entries.chain([(row.basic, &minus_one)]).collect();
@@ -31,7 +32,7 @@ fn test_split(
     summands: &[(Variable, &Number)],
     constant: &Number,
     ranged: impl Fn(Variable, &Number) -> bool,
-) -> Result<(), Explanation> {
+) -> Result<(), Gap> {
     let mut common = Number::ZERO;
     let mut range = [constant.clone().into(), constant.clone().into()];
     let mut reasons = Vec::new();
@@ -49,5 +50,12 @@ fn test_split(
         }
     }
     let [low, high] = &range;
-    if !common.is_zero() && (low / &common).ceil() > (high / &common).floor() { Err(reasons) } else { Ok(()) }
+    if common.is_zero() || (low / &common).ceil() <= (high / &common).floor() {
+        return Ok(());
+    }
+    let mut multiples = Vec::new();
+    for &(variable, coefficient) in summands.iter().filter(|(variable, coefficient)| !ranged(*variable, coefficient)) {
+        multiples.extend(scaled(&simplex.unfold(variable), &-&(coefficient / &common)));
+    }
+    Err(Gap { reasons, split: Split { sum: collect_sum(multiples), floor: (high / &common).floor() } })
 }

@@ -1,6 +1,6 @@
 //! Gomory's mixed-integer cuts.
 
-use super::Cut;
+use super::{Cut, Split};
 use crate::oracle::simplex::{Row, Side, Simplex, Variable, collect_sum, content, scaled};
 use crate::term::Number;
 
@@ -26,14 +26,17 @@ fn fraction(number: &Number) -> Number {
 }
 
 /// The cut says that a weighted sum of the distances of the row's variables from their bounds is at least one.
+/// Its split is on the basic variable less the row's integers, each with its coefficient rounded.
 fn cut(simplex: &Simplex, row: &Row) -> Option<Cut> {
     let below = Some(fraction(&simplex.value(row.basic).real)).filter(|part| !part.is_zero())?;
     let above = &Number::ONE - &below;
     let (mut reasons, mut summands, mut limit) = (Vec::new(), Vec::new(), Number::MINUS_ONE);
+    let mut whole = simplex.unfold(row.basic);
     for entry in &row.entries {
         let (variable, integer) = (entry.variable, simplex.is_integer(entry.variable));
         let value = simplex.value(variable);
         if integer && entry.coefficient.is_integer() && value.is_integer() {
+            whole.extend(scaled(&simplex.unfold(variable), &-&entry.coefficient));
             continue;
         }
         if simplex.bounds().fixed(variable).is_some() {
@@ -47,6 +50,8 @@ fn cut(simplex: &Simplex, row: &Row) -> Option<Cut> {
         let fall = outwards(&entry.coefficient);
         let weight = if integer {
             let part = fraction(&fall);
+            let rounded = if part <= below { fall.floor() } else { fall.ceil() };
+            whole.extend(scaled(&simplex.unfold(variable), &-&outwards(&rounded)));
             (&part / &below).min(&(&Number::ONE - &part) / &above)
         } else {
             (&fall / &below).max(&-&fall / &above)
@@ -58,5 +63,6 @@ fn cut(simplex: &Simplex, row: &Row) -> Option<Cut> {
     }
     let sum = collect_sum(summands);
     let scale = if sum.is_empty() { Number::ONE } else { content(&sum).inverse() };
-    Some(Cut { reasons, sum: scaled(&sum, &scale).collect(), limit: &limit * &scale })
+    let split = Split::around(collect_sum(whole), simplex);
+    Some(Cut { reasons, sum: scaled(&sum, &scale).collect(), limit: &limit * &scale, split })
 }

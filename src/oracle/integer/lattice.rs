@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Cut;
 use super::gomory::MAX_BITS;
+use super::{Cut, Gap, Split};
 use crate::kernel::Budget;
 use crate::oracle::simplex::{
     Delta, Explanation, Side, Simplex, Sum, Variable, collect_sum, content, make_primitive, scaled,
@@ -19,11 +19,8 @@ const MAX_CUTS: usize = 16;
 /// Why there is no lattice.
 #[derive(Debug)]
 pub enum Obstacle {
-    /// The reasons fix this sum of structural integers to a value that is not whole.
-    NoSolution {
-        reasons: Explanation,
-        sum: Sum,
-    },
+    /// The reasons fix the sum of the split to a value that is not whole.
+    NoSolution(Gap),
     TooLarge,
 }
 
@@ -128,7 +125,8 @@ impl Lattice {
         if !equation.constant.is_integer() {
             let mut reasons = self.explain(simplex, &equation);
             reasons.extend(simplex.bounds().reasons(source));
-            return Err(Obstacle::NoSolution { reasons, sum: self.meaning(&equation.sum) });
+            let split = Split { sum: self.meaning(&equation.sum), floor: (-&equation.constant).floor() };
+            return Err(Obstacle::NoSolution(Gap { reasons, split }));
         }
         while self.work <= MAX_WORK {
             let sum = &equation.sum;
@@ -229,13 +227,16 @@ impl Lattice {
                 continue;
             }
             let (period, phase) = (content(&affine.sum), Delta::from(affine.constant.clone()));
-            let limit = &(&bound.side.round(&(&(&bound.value - &phase) / &period)) * &period) + &phase.real;
+            let periods = bound.side.round(&(&(&bound.value - &phase) / &period));
+            let limit = &(&periods * &period) + &phase.real;
             if bound.side.exceeds(&simplex.evaluate(bound.variable), &limit.clone().into()) {
                 let sign = if bound.side == Side::Upper { Number::ONE } else { Number::MINUS_ONE };
                 let mut reasons = self.explain(simplex, &affine);
                 reasons.push(bound.reason);
                 let sum = scaled(&simplex.unfold(bound.variable), &sign).collect();
-                cuts.push(Cut { reasons, sum, limit: &limit * &sign });
+                let steps: Sum = scaled(&affine.sum, &(&sign / &period)).collect();
+                let split = Split { sum: self.meaning(&steps), floor: &periods * &sign };
+                cuts.push(Cut { reasons, sum, limit: &limit * &sign, split });
             }
         }
         cuts

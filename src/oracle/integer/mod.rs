@@ -14,12 +14,35 @@ use super::simplex::{Explanation, Failure, Side, Simplex, Sum, Variable};
 use crate::kernel::Budget;
 use crate::term::Number;
 
+/// A sum of structural integers is at most `floor`, or else at least one more.
+#[derive(Debug)]
+pub struct Split {
+    pub sum: Sum,
+    pub floor: Number,
+}
+
+impl Split {
+    /// The split on a sum that leaves the current point between its two sides.
+    fn around(sum: Sum, simplex: &Simplex) -> Split {
+        Split { floor: simplex.evaluate_sum(&sum).real.floor(), sum }
+    }
+}
+
+/// Reasons that have no integer solution: over the reals, they contradict each side of the split.
+#[derive(Debug)]
+pub struct Gap {
+    pub reasons: Explanation,
+    pub split: Split,
+}
+
 /// The reasons imply `sum <= limit`, which the current values break. The sum is over structural variables.
 #[derive(Debug)]
 pub struct Cut {
     pub reasons: Explanation,
     pub sum: Sum,
     pub limit: Number,
+    /// On each of its sides, the cut follows over the reals.
+    pub split: Split,
 }
 
 /// What search has to do next.
@@ -30,6 +53,7 @@ pub enum Step {
     /// Split on a sum of integers whose value is not whole.
     Branch(Sum),
     Cuts(Vec<Cut>),
+    Conflict(Gap),
 }
 
 /// Spaces out the tries of a method that keeps failing.
@@ -79,9 +103,11 @@ impl Strategy {
         if fractional.is_empty() {
             return Ok(Step::Done);
         }
-        gcd_test(simplex, &fractional)?;
+        if let Err(gap) = gcd_test(simplex, &fractional) {
+            return Ok(Step::Conflict(gap));
+        }
         self.steps += 1;
-        if let Some(step) = self.use_equations(simplex, budget)? {
+        if let Some(step) = self.use_equations(simplex, budget) {
             return Ok(step);
         }
         if self.steps.is_multiple_of(CUT_PERIOD) {
@@ -91,7 +117,8 @@ impl Strategy {
             }
         }
         if self.steps.is_multiple_of(CUT_PERIOD)
-            && let Err(Obstacle::NoSolution { sum, .. }) = Lattice::of_tight_bounds(simplex, budget)
+            && let Err(Obstacle::NoSolution(Gap { split: Split { sum, .. }, .. })) =
+                Lattice::of_tight_bounds(simplex, budget)
             && sum.iter().all(|(_, coefficient)| coefficient.bits() <= gomory::MAX_BITS)
         {
             return Ok(Step::Branch(sum));
@@ -99,29 +126,29 @@ impl Strategy {
         Ok(Step::Branch(vec![(choose_branch(simplex, &fractional), Number::ONE)]))
     }
 
-    fn use_equations(&mut self, simplex: &mut Simplex, budget: &Budget) -> Result<Option<Step>, Failure> {
+    fn use_equations(&mut self, simplex: &mut Simplex, budget: &Budget) -> Option<Step> {
         let (solve, cube) = (self.equations.is_due(), self.cube.is_due());
         if !solve && !cube {
-            return Ok(None);
+            return None;
         }
         let mut lattice = match Lattice::of_equations(simplex, budget) {
             Ok(lattice) => lattice,
-            Err(Obstacle::TooLarge) => return Ok(None),
-            Err(Obstacle::NoSolution { reasons, .. }) => {
+            Err(Obstacle::TooLarge) => return None,
+            Err(Obstacle::NoSolution(gap)) => {
                 self.equations.reward();
-                return Err(reasons.into());
+                return Some(Step::Conflict(gap));
             }
         };
         let cuts = lattice.tighten_bounds(simplex);
         if !cuts.is_empty() {
             // No reward: two bounds can push each other along a wide range, one small step at a time.
-            return Ok(Some(Step::Cuts(cuts)));
+            return Some(Step::Cuts(cuts));
         }
         if cube && cube::round(simplex, &mut lattice, budget) {
             self.cube.reward();
-            return Ok(Some(Step::Done));
+            return Some(Step::Done);
         }
-        Ok(lattice.fractional_parameter(simplex).map(Step::Branch))
+        lattice.fractional_parameter(simplex).map(Step::Branch)
     }
 }
 

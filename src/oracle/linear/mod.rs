@@ -1,5 +1,6 @@
 //! The oracle for linear arithmetic over the reals and the integers.
 
+mod argument;
 mod atoms;
 mod cases;
 mod constraint;
@@ -12,6 +13,7 @@ mod propagation;
 mod spread;
 mod variables;
 
+use argument::Argument;
 use atoms::{Atom, AtomTable};
 pub use constraint::comparison;
 use constraint::{Constraint, Relation};
@@ -87,6 +89,12 @@ impl Linear {
             Step::Done => return Ok(self.split_disequalities(host)),
             Step::Branch(sum) => self.branch(&sum, host),
             Step::Cuts(cuts) => cuts.into_iter().for_each(|cut| self.add_cut(cut, host)),
+            Step::Conflict(gap) => {
+                if let Some(mut argument) = Argument::new(&self.variables, &[], host) {
+                    argument.by_split(&gap.reasons, TermId::FALSE, &gap.split, &self.simplex);
+                }
+                return Err(gap.reasons.into());
+            }
         }
         Ok(Verdict::Continue)
     }
@@ -101,6 +109,9 @@ impl Linear {
 
     fn add_cut(&self, cut: Cut, host: &mut Host<'_>) {
         let formula = self.variables.at_most(&cut.sum, &cut.limit, &self.simplex, host.terms);
+        if let Some(mut argument) = Argument::new(&self.variables, &[], host) {
+            argument.by_split(&cut.reasons, formula, &cut.split, &self.simplex);
+        }
         let mut clause: Vec<Lit> = literals(cut.reasons).into_iter().map(|lit| !lit).collect();
         clause.push(host.literal(formula));
         host.lemma(&clause);

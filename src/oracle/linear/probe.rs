@@ -1,12 +1,13 @@
 //! Deciding the asserted literals together with assumptions.
 
+use super::argument::Argument;
 use super::atoms::Atom;
 use super::cases::{self, Hole};
 use super::constraint::{Constraint, Relation};
 use super::definitions::at_most;
 use super::equalities::Split;
 use super::{Linear, literals};
-use crate::kernel::{Assumption, Budget, Host, Lit, Probe, Unknown};
+use crate::kernel::{Assumption, Host, Lit, Probe, Unknown};
 use crate::oracle::simplex::{Explanation, Failure, Reason};
 use crate::term::{OpId, TermId};
 
@@ -32,7 +33,7 @@ impl Linear {
         let count = self.simplex.count();
         let answer = match self.suppose(assumptions, constraints) {
             Err(explanation) => refuted(explanation),
-            Ok(supposed) => match self.search(&supposed, host.budget) {
+            Ok(supposed) => match self.search(&supposed, assumptions, host) {
                 Ok(()) => Probe::Model,
                 Err(Failure::Infeasible(explanation)) => refuted(explanation),
                 Err(Failure::Unknown(Unknown::Limit(_))) if may_branch && self.branch_on(&supposed, host) => {
@@ -81,7 +82,12 @@ impl Linear {
     }
 
     /// Moves to a model of the assumptions, or else stays.
-    fn search(&mut self, supposed: &[Supposed], budget: &Budget) -> Result<(), Failure> {
+    fn search(
+        &mut self,
+        supposed: &[Supposed],
+        assumptions: &[Assumption],
+        host: &mut Host<'_>,
+    ) -> Result<(), Failure> {
         if supposed.iter().all(|(atom, holds, _)| atom.is_satisfied(&self.simplex) == *holds) {
             return Ok(());
         }
@@ -95,7 +101,9 @@ impl Linear {
         self.simplex.push();
         let imposed =
             supposed.iter().try_for_each(|(atom, holds, reason)| atom.impose(*holds, *reason, &mut self.simplex));
-        let outcome = imposed.map_err(Failure::from).and_then(|()| cases::solve(&mut self.simplex, &holes, budget));
+        let (budget, argument) = (host.budget, Argument::new(&self.variables, assumptions, host));
+        let outcome =
+            imposed.map_err(Failure::from).and_then(|()| cases::solve(&mut self.simplex, &holes, argument, budget));
         self.simplex.pop(1);
         match outcome {
             Ok(()) => self.valuation.forget(),

@@ -21,6 +21,24 @@ pub struct Constraint {
     pub relation: Relation,
 }
 
+/// Whether the term can be read as a number of this sort. One of a wider sort stands for its value if that is
+/// such a number, and for some number otherwise; so it must not have two sorts of numbers to choose from.
+fn is_number(terms: &Terms, term: TermId, numbers: SortId) -> bool {
+    let (sort, component) = (terms.sort(term), |sort| terms.signature.component(sort));
+    terms.signature.is_subsort(sort, numbers)
+        || (component(sort) == component(numbers) && component(SortId::INT) != component(SortId::REAL))
+}
+
+pub fn is_integer(terms: &Terms, term: TermId) -> bool {
+    is_number(terms, term, SortId::INT)
+}
+
+/// Whether the arguments of an arithmetic operator are numbers of the sort that it asks for.
+fn is_on_numbers(terms: &Terms, term: TermId) -> bool {
+    let due = terms.head(term).ranks.first().and_then(|rank| rank.args.first());
+    terms.args(term).iter().all(|&arg| due.is_some_and(|&due| is_number(terms, arg, due)))
+}
+
 impl Constraint {
     fn constant(constant: Number) -> Constraint {
         Constraint { sum: BTreeMap::new(), constant, relation: Relation::Equal }
@@ -28,17 +46,19 @@ impl Constraint {
 
     /// What a true literal says, made as tight as the integers allow. A false equality says nothing linear.
     pub fn of(terms: &Terms, (atom, holds): Literal) -> Option<Constraint> {
-        let is_numeric = |a, b| terms.sort(a).is_numeric() && terms.sort(a) == terms.sort(b);
+        let is_numeric =
+            |a, b| [SortId::INT, SortId::REAL].iter().any(|&it| is_number(terms, a, it) && is_number(terms, b, it));
         let (left, right, relation) = match (terms.op(atom), terms.args(atom), holds) {
             (OpId::TRUE, _, _) => return Some(Constraint::constant(Number::from(i64::from(!holds)))),
             (OpId::EQ, &[a, b], true) if is_numeric(a, b) => (a, b, Relation::Equal),
+            _ if !is_on_numbers(terms, atom) => return None,
             (OpId::INT_LE | OpId::REAL_LE, &[a, b], true) => (a, b, Relation::AtMost),
             (OpId::INT_LE | OpId::REAL_LE, &[a, b], false) => (b, a, Relation::Less),
             _ => return None,
         };
         let mut constraint = Constraint { relation, ..Constraint::constant(Number::ZERO) };
         constraint.expand(terms, left, right);
-        if !constraint.sum.is_empty() && constraint.sum.keys().all(|&variable| terms.sort(variable) == SortId::INT) {
+        if !constraint.sum.is_empty() && constraint.sum.keys().all(|&variable| is_integer(terms, variable)) {
             constraint.tighten();
         }
         Some(constraint)
@@ -50,7 +70,8 @@ impl Constraint {
         *open.entry(right).or_default() -= &Number::ONE;
         while let Some((term, weight)) = open.pop_last() {
             let mut add = |part: TermId, factor: &Number| open.entry(part).or_default().add_product(&weight, factor);
-            match (terms.builtin(term), terms.args(term), terms.as_number(term)) {
+            match (terms.builtin(term).filter(|_| is_on_numbers(terms, term)), terms.args(term), terms.as_number(term))
+            {
                 _ if weight.is_zero() => {}
                 (_, _, Some(value)) => self.constant.add_product(&weight, value),
                 (Some(Builtin::Add | Builtin::ToReal), parts, _) => {

@@ -94,9 +94,8 @@ fn arithmetic(terms: &mut Terms, term: TermId, args: &[TermId]) -> Option<Vec<Fo
 /// For `a = b` on numbers: it holds, or `a <= b` fails, or `b <= a` does.
 pub fn trichotomy(terms: &mut Terms, equality: TermId) -> Option<[Literal; 3]> {
     let (OpId::EQ, &[a, b]) = (terms.op(equality), terms.args(equality)) else { return None };
-    if !terms.sort(a).is_numeric() || terms.sort(a) != terms.sort(b) {
-        return None;
-    }
-    let parts = [(equality, true), (at_most(terms, a, b), false), (at_most(terms, b, a), false)];
+    let has_both = |&numbers: &SortId| [a, b].iter().all(|&side| terms.signature.is_subsort(terms.sort(side), numbers));
+    let op = OpId::arithmetic(Builtin::Le, [SortId::INT, SortId::REAL].into_iter().find(has_both)?)?;
+    let parts = [(equality, true), (terms.make(op, &[a, b]), false), (terms.make(op, &[b, a]), false)];
     Some(parts.map(|(formula, positive)| literal(terms, formula, positive)))
 }

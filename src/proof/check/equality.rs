@@ -1,9 +1,9 @@
-//! A naive congruence closure: look for something to merge until there is nothing.
+//! A naive congruence closure: look for something to merge until there is nothing. And cycles in datatypes.
 
 use rustc_hash::FxHashMap;
 
 use crate::proof::{Literal, literal};
-use crate::term::{OpId, SortId, TermId, Terms};
+use crate::term::{OpId, Role, SortId, TermId, Terms};
 
 #[derive(Default)]
 struct Closure {
@@ -71,7 +71,7 @@ fn applications_in(terms: &Terms, clause: &[Literal], depth: usize) -> (Vec<Term
 }
 
 /// Whether making each literal false merges two values.
-pub fn is_valid(terms: &mut Terms, clause: &[Literal]) -> bool {
+pub fn is_congruence(terms: &mut Terms, clause: &[Literal]) -> bool {
     let mut closure = Closure::default();
     for &(atom, positive) in clause {
         closure.merge(terms, atom, TermId::from_bool(!positive));
@@ -95,4 +95,36 @@ pub fn is_valid(terms: &mut Terms, clause: &[Literal]) -> bool {
         }
     }
     closure.clash
+}
+
+/// Whether the equalities that the clause denies put a value of a datatype inside itself.
+pub fn is_cycle(terms: &Terms, clause: &[Literal]) -> bool {
+    let (mut closure, mut sides) = (Closure::default(), Vec::new());
+    for &(atom, positive) in clause {
+        if let (OpId::EQ, &[a, b], false) = (terms.op(atom), terms.args(atom), positive) {
+            closure.merge(terms, a, b);
+            sides.extend([a, b]);
+        }
+    }
+    // For each class, the classes directly inside it, and in how many places it stands inside one.
+    let mut parts: FxHashMap<TermId, Vec<TermId>> = FxHashMap::default();
+    let mut places: FxHashMap<TermId, usize> = FxHashMap::default();
+    let is_constructed = |term| matches!(terms.head(term).role, Role::DatatypeConstructor { .. });
+    for term in terms.subterms_except(&sides, |term| !is_constructed(term)) {
+        let fields = terms.args(term).iter().zip(&terms.head(term).ranks[0].args);
+        for (&arg, _) in fields.filter(|&(&arg, &due)| terms.signature.is_subsort(terms.sort(arg), due)) {
+            parts.entry(closure.find(term)).or_default().push(closure.find(arg));
+            *places.entry(closure.find(arg)).or_default() += 1;
+        }
+    }
+    // Taking away the outermost classes, over and over, leaves only cycles and what is inside them.
+    let mut outermost: Vec<TermId> = parts.keys().copied().filter(|class| !places.contains_key(class)).collect();
+    while let Some(class) = outermost.pop() {
+        for part in parts.remove(&class).unwrap_or_default() {
+            let count = places.entry(part).or_default();
+            *count -= 1;
+            outermost.extend((*count == 0).then_some(part));
+        }
+    }
+    !parts.is_empty()
 }

@@ -6,4 +6,4 @@ mod symmetry;
 
 pub use choices::Choices;
 pub use common::common_equalities;
-pub use symmetry::break_symmetry;
+pub use symmetry::{Restriction, break_symmetry};
