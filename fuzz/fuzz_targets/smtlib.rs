@@ -6,8 +6,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     // That option names a file to write to.
     let may_write = String::from_utf8_lossy(bytes).replace('\0', "").contains("output-channel");
     let Some(input) = eqloom_fuzz::input("fuzz.smt2", bytes).filter(|_| !may_write) else { return };
-    let mut module = Module::new();
+    let (mut module, responses) = (Module::new(), &mut std::io::sink());
     module.set_limits(eqloom_fuzz::limits());
-    Script::new(&module, &mut std::io::sink()).run(&input).expect("nothing fails to be written");
-    Script::new(&module, &mut std::io::sink()).serve("fuzz", &mut &bytes[..]).expect("nothing fails to be written");
+    let script = Script::new(&module, responses);
+    let summary = if bytes.len().is_multiple_of(2) { script.run(&input) } else { script.serve("fuzz", &mut &*bytes) };
+    summary.expect("nothing fails to be written");
 });
