@@ -37,8 +37,8 @@ mod term;
 mod theory;
 
 pub use api::{
-    Answer, Canceller, Context, Core, Error, Format, Function, Input, InputError, Limits, Literal, Module, Options,
-    Oracle, Rec, Report, Script, Sort, Term, Verification, View, Work,
+    Allowance, Answer, Canceller, Context, Core, Error, Format, Function, Input, InputError, Limits, Literal, Module,
+    Options, Oracle, Rec, Report, Script, Sort, Term, Verification, View, Work,
 };
 pub use api::{Bridge, Guard, Saturation, Simplified, Step};
 /// The version of egg that [`Bridge`] works with.

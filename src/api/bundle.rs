@@ -1,5 +1,6 @@
 //! Bundles: one RON file that names rule files, a method, oracles, limits and queries.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -103,6 +104,13 @@ impl<'a> Piece<'a> {
         }
         fault.or_at(&self.span())
     }
+}
+
+/// The files that a bundle names, if it is well formed.
+pub(super) fn files(input: &Input) -> Vec<PathBuf> {
+    let bundle: Bundle = Piece { source: &input.source, text: &input.source.text }.read().unwrap_or_default();
+    let names = bundle.files.into_iter().filter_map(|raw| Piece::value(&input.source, raw).read::<String>().ok());
+    names.map(|name| input.directory.join(name)).collect()
 }
 
 impl Module {

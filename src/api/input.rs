@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Error;
-use crate::syntax::{Diagnostic, Source};
+use crate::syntax::{Source, VERBS, read_bytes, read_file};
 
 /// The languages that eqloom reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,15 +68,13 @@ impl Input {
     pub fn from_file(path: impl AsRef<Path>) -> Result<Input, Error> {
         let path = path.as_ref();
         let name = path.display().to_string();
-        let bytes = std::fs::read(path).map_err(|error| unreadable(&name, &error))?;
+        let bytes = read_file(path)?;
         Ok(Input { directory: path.parent().unwrap_or(path).to_owned(), ..Input::from_bytes(&name, bytes)? })
     }
 
     /// Reads to the end of a stream. The paths in it are relative to the working directory.
-    pub fn from_reader(name: &str, mut reader: impl Read) -> Result<Input, Error> {
-        let mut bytes = Vec::new();
-        reader.read_to_end(&mut bytes).map_err(|error| unreadable(name, &error))?;
-        Input::from_bytes(name, bytes)
+    pub fn from_reader(name: &str, reader: impl Read) -> Result<Input, Error> {
+        Input::from_bytes(name, read_bytes(name, reader)?)
     }
 
     /// A text that messages call `name`. The paths in it are relative to the working directory.
@@ -98,14 +96,31 @@ impl Input {
     pub fn format(&self) -> Format {
         self.format
     }
+
+    /// About how many queries it has, by a quick look at its lines.
+    pub(super) fn estimated_queries(&self) -> usize {
+        let text = &self.source.text;
+        match self.format {
+            Format::Rules => lines_with_verbs(text),
+            Format::SmtLib => text.matches("check-sat").count(),
+            Format::Rec => {
+                text.rsplit_once("EVAL").map_or(0, |(_, terms)| terms.trim().lines().count().saturating_sub(1))
+            }
+            Format::Bundle => {
+                let files = super::bundle::files(self).into_iter().filter_map(|path| Source::read_import(&path).ok());
+                lines_with_verbs(text) + files.map(|file| lines_with_verbs(&file.text)).sum::<usize>()
+            }
+        }
+    }
 }
 
 fn format(name: &str, bytes: &[u8]) -> Format {
     Format::of_extension(Path::new(name)).unwrap_or_else(|| Format::of_content(bytes))
 }
 
-fn unreadable(name: &str, error: &std::io::Error) -> Diagnostic {
-    Diagnostic::new(format!("cannot read `{name}`: {error}"))
+fn lines_with_verbs(text: &str) -> usize {
+    let starts = text.lines().map(|line| line.trim_start().trim_start_matches('"'));
+    starts.filter(|start| VERBS.iter().any(|verb| start.starts_with(verb))).count()
 }
 
 #[cfg(test)]

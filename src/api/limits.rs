@@ -4,7 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use crate::kernel::Budget;
+use super::Input;
+use crate::kernel::{Budget, Unknown};
 
 /// What each query may use before it answers `unknown`. The default has no limit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -27,12 +28,52 @@ impl Limits {
         Limits { megabytes: Some(megabytes), ..self }
     }
 
+    /// Starts the clock for loading these inputs. They get the time of all their queries, and at least half a
+    /// second and 32 megabytes.
+    pub fn for_loading(self, inputs: &[Input]) -> Allowance {
+        let queries = self.time.map_or(0, |_| inputs.iter().map(Input::estimated_queries).sum());
+        Allowance { budget: Budget::for_reading(self.time, self.bytes(), queries), limits: self, queries }
+    }
+
     pub(super) fn bytes(&self) -> Option<usize> {
         self.megabytes.map(|megabytes| megabytes.saturating_mul(1 << 20))
     }
 
     pub(super) fn start(&self, canceller: &Canceller) -> Budget {
         Budget::new(self.time, self.bytes(), Some(canceller.0.clone()))
+    }
+}
+
+/// What loading may use. Loading cannot stop by itself, so it is for a program to watch from another thread.
+///
+/// ```
+/// use eqloom::{Input, Limits, Module};
+///
+/// let input = Input::from_text("small.rules", "check q: true");
+/// let allowance = Limits::default().with_time(std::time::Duration::from_secs(60)).for_loading(&[input.clone()]);
+/// let mut module = Module::new();
+/// module.load(&input)?;
+/// allowance.check()?;
+/// module.set_limits(allowance.left());
+/// # Ok::<(), eqloom::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Allowance {
+    budget: Budget,
+    limits: Limits,
+    queries: usize,
+}
+
+impl Allowance {
+    /// The limit that has been reached, if one has.
+    pub fn check(&self) -> Result<(), Unknown> {
+        self.budget.check()
+    }
+
+    /// The limits on each query from now on. An only query shares its time with the loading.
+    pub fn left(&self) -> Limits {
+        let time = self.limits.time.min(self.budget.time_left());
+        if self.queries > 1 { self.limits } else { Limits { time, ..self.limits } }
     }
 }
 

@@ -5,6 +5,7 @@ use std::time::Instant;
 use super::completion::complete;
 use super::decide::Goal;
 use super::narrowing::Listing;
+use super::spelling::whole_text;
 use super::{Answer, Limits, Options, Report, Work};
 use crate::kernel::{Budget, Unknown};
 use crate::solve::Config;
@@ -24,14 +25,15 @@ impl Worker<'_> {
         let (mark, start) = (self.module.terms.mark(), Instant::now());
         let earlier = self.module.theories.as_of(query.horizon);
         let all = earlier.map(|earlier| std::mem::replace(&mut self.module.theories, earlier));
-        let found = self.dispatch(query, &self.limits.start(&self.options.canceller));
+        let budget = self.limits.start(&self.options.canceller);
+        let found = self.dispatch(query, &budget);
         let mut report = found.unwrap_or_else(|reason| Report::new(Answer::Unknown(reason)));
         if let Some(all) = all {
             self.module.theories = all;
         }
         self.module.terms.truncate(mark);
         report.name = query.name.to_string();
-        report.expected = query.expected.as_ref().map(|expected| self.expected_text(expected));
+        report.expected = query.expected.as_ref().map(|expected| self.expected_text(expected, &budget));
         if self.options.stats {
             report.stats.push(Work { name: "total".into(), counts: Vec::new(), time: Some(start.elapsed()) });
         }
@@ -55,10 +57,11 @@ impl Worker<'_> {
         }
     }
 
-    fn expected_text(&self, expected: &Expectation) -> String {
+    fn expected_text(&self, expected: &Expectation, budget: &Budget) -> String {
         match *expected {
             Expectation::Word(word) => word.into(),
-            Expectation::Term(term) => show(&self.module.terms, term).to_string(),
+            Expectation::Term(term) => whole_text(&self.module.terms, term, budget)
+                .unwrap_or_else(|_| show(&self.module.terms, term).brief().to_string()),
             Expectation::Count(count) => count.to_string(),
         }
     }

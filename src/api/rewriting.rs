@@ -1,6 +1,7 @@
 //! `reduce` and `search`.
 
 use super::query::Worker;
+use super::spelling::whole_text;
 use super::{Answer, Context, Error, Report, Term, Work};
 use crate::kernel::{Budget, Unknown};
 use crate::rewrite::{Inquiry, Prover, Witness};
@@ -38,7 +39,7 @@ impl Prover for Config {
 impl Worker<'_> {
     pub fn reduce(&mut self, term: TermId, budget: &Budget) -> Result<Report, Unknown> {
         let reduction = Inquiry::new(self.module, &mut self.config).reduce(term, &[], budget)?;
-        let mut report = Report::new(Answer::Term(show(&self.module.terms, reduction.term).to_string()));
+        let mut report = Report::new(Answer::Term(whole_text(&self.module.terms, reduction.term, budget)?));
         report.stats.extend(self.options.stats.then(|| rewriting_work(reduction.steps)));
         Ok(report)
     }

@@ -4,7 +4,7 @@ use std::io::{self, BufRead, Write};
 
 use super::decide::{Goal, Run};
 use super::{Error, Input, Module, Options, Report};
-use crate::smtlib::{Check, Client, Interpreter, Summary};
+use crate::smtlib::{Check, Client, Interpreter, Reading, Summary};
 
 type Observer<'a> = &'a mut dyn FnMut(Report) -> io::Result<()>;
 
@@ -50,15 +50,20 @@ impl<'a> Script<'a> {
 
     /// Runs a whole script. A bad command gets an `(error …)` response, and the script goes on.
     pub fn run(self, input: &Input) -> Result<Summary, Error> {
-        self.drive(|interpreter| interpreter.run_source(&input.source))
+        let checks = self.module.limits().time.map(|_| input.estimated_queries());
+        self.drive(checks, |interpreter| interpreter.run_source(&input.source))
     }
 
     /// Answers each command of a stream as soon as it has arrived.
     pub fn serve(self, name: &str, commands: &mut dyn BufRead) -> Result<Summary, Error> {
-        self.drive(|interpreter| interpreter.run_stream(name, commands))
+        self.drive(None, |interpreter| interpreter.run_stream(name, commands))
     }
 
-    fn drive(self, run: impl FnOnce(Interpreter<'_>) -> io::Result<Summary>) -> Result<Summary, Error> {
+    fn drive(
+        self,
+        due: Option<usize>,
+        run: impl FnOnce(Interpreter<'_>) -> io::Result<Summary>,
+    ) -> Result<Summary, Error> {
         let Script { module, responses, remarks, options, mut observer } = self;
         let config = options.configure(module.config());
         let budget = || module.limits().start(&options.canceller);
@@ -73,6 +78,7 @@ impl<'a> Script<'a> {
         let mut sink = io::sink();
         let stderr: &mut dyn Write = if let Some(remarks) = remarks { remarks } else { &mut sink };
         let client = Client { stdout: responses, stderr, budget: &budget, observe: &mut observe };
-        Ok(run(Interpreter::new(module.loader.clone(), config.clone(), client))?)
+        let reading = Reading::new(module.limits().time, module.limits().bytes(), due);
+        Ok(run(Interpreter::new(module.loader.clone(), config.clone(), client).within(reading))?)
     }
 }

@@ -6,6 +6,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::query::Worker;
+use super::spelling::whole_text;
 use super::{Answer, Context, Error, Report, Term, Work};
 use crate::kernel::{Budget, Unknown};
 use crate::saturate::{self, Bounds, Ending, Problem, cost_of, declared_cost};
@@ -156,7 +157,10 @@ impl Worker<'_> {
                 } else {
                     "saturated".into()
                 };
-                (Report::new(Answer::Term(show(terms, found.term).to_string())), Some(ending))
+                (
+                    Report::new(whole_text(terms, found.term, budget).map_or_else(Answer::Unknown, Answer::Term)),
+                    Some(ending),
+                )
             }
         };
         let shown = if self.options.trace { usize::MAX } else { STEPS_SHOWN };

@@ -6,12 +6,12 @@ use std::path::PathBuf;
 use eqloom::{Error, Module, Severity};
 
 use crate::arguments::Setup;
-use crate::{Status, complain, setup};
+use crate::{Status, complain};
 
 pub fn run(files: &[PathBuf], setup: &Setup) -> Result<Status, Error> {
     let (mut status, mut out) = (Status::Done, io::stdout().lock());
     for file in files {
-        let findings = match setup::read(file).and_then(|input| setup.fill(Module::for_lint(), &[input])) {
+        let findings = match setup.read(file).and_then(|input| setup.load(Module::for_lint(), &input)) {
             Ok(module) => module.lint(),
             Err(error) => {
                 status = complain(&error);

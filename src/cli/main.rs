@@ -10,6 +10,7 @@ mod repl;
 mod run;
 mod setup;
 mod verify;
+mod watchdog;
 mod whole_file;
 
 use std::io::{self, Write};

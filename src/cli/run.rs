@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use eqloom::{Answer, Error, Format, Input, Limits, Options, Rec, Report, Script, Summary};
+use eqloom::{Answer, Error, Format, Input, Module, Options, Rec, Report, Script, Summary};
 
 use crate::arguments::{Detail, Setup};
 use crate::output::{Output, Progress};
@@ -47,7 +47,7 @@ struct Runner<'a> {
 
 impl Runner<'_> {
     fn file(&mut self, path: &Path, is_last: bool) -> Result<(), Error> {
-        let input = setup::read(path)?;
+        let input = self.setup.read(path)?;
         self.output.file = input.name().into();
         match input.format() {
             Format::SmtLib if self.output.json => {
@@ -61,8 +61,8 @@ impl Runner<'_> {
 
     /// Standard output has a line for each term and no more, so all else goes to standard error.
     fn normal_forms(&mut self, input: &Input) -> Result<(), Error> {
-        let limits = self.setup.limits(Limits::default());
-        for report in Rec::new(input)?.answers(limits, &self.options) {
+        let (problem, limits) = self.setup.watched("loading", input, || Rec::new(input));
+        for report in problem?.answers(limits, &self.options) {
             if self.output.json {
                 io::stdout().write_all(self.output.record(&report)?.as_bytes())?;
             } else {
@@ -84,7 +84,7 @@ impl Runner<'_> {
         reports: &mut dyn Write,
         run: impl FnOnce(Script<'_>) -> Result<Summary, Error>,
     ) -> Result<(), Error> {
-        let (module, json, remarks) = (self.setup.module(&[])?, self.output.json, &mut io::stderr());
+        let (module, json, remarks) = (self.setup.theories()?, self.output.json, &mut io::stderr());
         let mut observer = |report: Report| {
             let text = self.output.record(&report)?;
             match json {
@@ -105,7 +105,7 @@ impl Runner<'_> {
     }
 
     fn queries(&mut self, input: Input, is_last: bool) -> Result<(), Error> {
-        let mut module = self.setup.module(std::slice::from_ref(&input))?;
+        let mut module = self.setup.load(Module::new(), &input)?;
         let progress = Progress::new(module.query_count());
         module.answer_each(&self.options, |report| progress.print(&self.output.record(&report)?))?;
         if is_last {

@@ -6,6 +6,7 @@ use eqloom::{Canceller, Error, Input, Limits, Module, Options};
 
 use crate::Status;
 use crate::arguments::{Detail, Setup};
+use crate::watchdog::watch;
 
 pub const STDIN: &str = "<stdin>";
 
@@ -19,8 +20,34 @@ impl Setup {
         self.fill(Module::new(), inputs)
     }
 
-    /// Likewise, starting from this module.
-    pub fn fill(&self, mut module: Module, inputs: &[Input]) -> Result<Module, Error> {
+    /// Reads a file or standard input within the limit on memory. Waiting for it takes none of the time.
+    pub fn read(&self, path: &Path) -> Result<Input, Error> {
+        let mut limits = self.limits(Limits::default());
+        limits.time = None;
+        watch(limits.for_loading(&[]), &format!("reading `{}`", path.display()), || read(path))
+    }
+
+    /// Works on an input within the limits, and gives those that are left for its queries.
+    pub fn watched<T>(&self, verb: &str, input: &Input, work: impl FnOnce() -> T) -> (T, Limits) {
+        let allowance = self.limits(Limits::default()).for_loading(std::slice::from_ref(input));
+        (watch(allowance.clone(), &format!("{verb} `{}`", input.name()), work), allowance.left())
+    }
+
+    /// Adds a rule file or bundle to a module, within the limits.
+    pub fn load(&self, module: Module, input: &Input) -> Result<Module, Error> {
+        let (module, left) = self.watched("loading", input, || self.fill(module, std::slice::from_ref(input)));
+        let mut module = module?;
+        module.set_limits(left.time.map_or(module.limits(), |time| module.limits().with_time(time)));
+        Ok(module)
+    }
+
+    /// The module for a script, within the limits.
+    pub fn theories(&self) -> Result<Module, Error> {
+        let limits = if self.theory.is_empty() { Limits::default() } else { self.limits(Limits::default()) };
+        watch(limits.for_loading(&[]), "loading the files of `--theory`", || self.module(&[]))
+    }
+
+    fn fill(&self, mut module: Module, inputs: &[Input]) -> Result<Module, Error> {
         self.theory.iter().try_for_each(|path| module.load_theories(&read(path)?))?;
         inputs.iter().try_for_each(|input| module.load(input))?;
         self.combine.iter().try_for_each(|method| module.set_combination(method))?;

@@ -5,15 +5,16 @@ use std::path::Path;
 
 use eqloom::{Error, Format};
 
+use crate::Status;
 use crate::arguments::Setup;
-use crate::{Status, setup};
 
 pub fn run(file: &Path, proof: &Path, setup: &Setup) -> Result<Status, Error> {
-    let (input, proof) = (setup::read(file)?, setup::read(proof)?);
-    let verifications = match input.format() {
-        Format::SmtLib => setup.module(&[])?.verify_script(&input, &proof)?,
-        _ => setup.module(&[input])?.verify(&proof)?,
+    let (input, proof) = (setup.read(file)?, setup.read(proof)?);
+    let replay = || match input.format() {
+        Format::SmtLib => setup.module(&[])?.verify_script(&input, &proof),
+        _ => setup.module(std::slice::from_ref(&input))?.verify(&proof),
     };
+    let verifications = setup.watched("verifying", &input, replay).0?;
     let mut out = io::stdout().lock();
     verifications.iter().try_for_each(|verification| writeln!(out, "{verification}"))?;
     Ok(if verifications.iter().all(|verification| verification.fault.is_none()) {

@@ -1,41 +1,43 @@
 //! An output file that appears whole or not at all.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempPath;
-
-/// Written under another name in the same folder, and renamed by [`WholeFile::finish`].
+/// Written to a file without a name, of which nothing is left however the process ends, until [`WholeFile::finish`].
 pub struct WholeFile {
     path: PathBuf,
     writer: BufWriter<File>,
-    /// None for a device, a pipe or a link, which a rename would replace.
-    draft: Option<TempPath>,
+    /// False for a device, a pipe or a link, which a rename would replace. That is written to at once.
+    is_draft: bool,
 }
 
 fn naming(path: &Path, error: io::Error) -> io::Error {
     io::Error::new(error.kind(), format!("`{}`: {error}", path.display()))
 }
 
+fn folder(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
 impl WholeFile {
     pub fn create(path: &Path) -> io::Result<WholeFile> {
-        let (file, draft) = WholeFile::open(path).map_err(|error| naming(path, error))?;
-        Ok(WholeFile { path: path.to_owned(), writer: BufWriter::new(file), draft })
-    }
-
-    fn open(path: &Path) -> io::Result<(File, Option<TempPath>)> {
-        if path.symlink_metadata().is_ok_and(|existing| !existing.is_file()) {
-            return Ok((File::create(path)?, None));
-        }
-        let folder = path.parent().unwrap_or(path);
-        let (file, draft) = tempfile::Builder::new().make_in(folder, |draft| File::create_new(draft))?.into_parts();
-        Ok((file, Some(draft)))
+        let is_draft = !path.symlink_metadata().is_ok_and(|existing| !existing.is_file());
+        let file = if is_draft { tempfile::tempfile_in(folder(path)) } else { File::create(path) };
+        let writer = BufWriter::new(file.map_err(|error| naming(path, error))?);
+        Ok(WholeFile { path: path.to_owned(), writer, is_draft })
     }
 
     pub fn finish(mut self) -> io::Result<()> {
         self.flush()?;
-        self.draft.map_or(Ok(()), |draft| draft.persist(&self.path).map_err(|fault| naming(&self.path, fault.error)))
+        if self.is_draft { self.publish().map_err(|error| naming(&self.path, error)) } else { Ok(()) }
+    }
+
+    fn publish(&mut self) -> io::Result<()> {
+        let mut copy = tempfile::Builder::new().make_in(folder(&self.path), |name| File::create_new(name))?;
+        self.writer.get_mut().rewind()?;
+        io::copy(self.writer.get_mut(), copy.as_file_mut())?;
+        copy.persist(&self.path).map(drop).map_err(|fault| fault.error)
     }
 }
 

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use crate::term::{TermId, Terms};
+
 /// Why a query has no answer.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -35,8 +37,15 @@ pub enum Unknown {
     Inconsistent(String),
 }
 
-const TICKS_PER_CHECK: u32 = 512;
-const MEMORY_CHECK_INTERVAL: Duration = Duration::from_millis(2);
+/// The most ticks between two looks at the limits. It is small, because steps can turn slow at any time.
+const LONGEST_STRIDE: u32 = 64;
+/// Ticks that take longer than this from one look to the next are each followed by a look.
+const SLOW_STRIDE: Duration = Duration::from_micros(500);
+const MEMORY_CHECK_INTERVAL: Duration = Duration::from_millis(1);
+/// An operation on numbers up to this long is a small step.
+pub const SHORT_NUMBER_BITS: u64 = 4096;
+/// The time and memory that reading gets at least, so that small files load whatever the limits on their queries.
+const LEAST_FOR_READING: (Duration, usize) = (Duration::from_millis(500), 32 << 20);
 
 /// The time and memory that one query may still use. The default has no limit.
 #[derive(Clone, Debug, Default)]
@@ -44,7 +53,9 @@ pub struct Budget {
     deadline: Option<Instant>,
     memory_bytes: Option<usize>,
     cancelled: Option<Arc<AtomicBool>>,
-    ticks: Cell<u32>,
+    ticks_left: Cell<u32>,
+    /// How many ticks the present stride has, and when it began.
+    stride: Cell<Option<(u32, Instant)>>,
     memory_checked: Cell<Option<Instant>>,
 }
 
@@ -53,6 +64,13 @@ impl Budget {
     pub fn new(time: Option<Duration>, memory_bytes: Option<usize>, cancelled: Option<Arc<AtomicBool>>) -> Budget {
         let deadline = time.and_then(|time| Instant::now().checked_add(time));
         Budget { deadline, memory_bytes, cancelled, ..Budget::default() }
+    }
+
+    /// Starts the clock for reading the input of this many queries, each of which has these limits.
+    pub fn for_reading(time: Option<Duration>, memory_bytes: Option<usize>, queries: usize) -> Budget {
+        let queries = u32::try_from(queries.max(1)).unwrap_or(u32::MAX);
+        let time = time.map(|time| time.saturating_mul(queries).max(LEAST_FOR_READING.0));
+        Budget::new(time, memory_bytes.map(|bytes| bytes.max(LEAST_FOR_READING.1)), None)
     }
 
     /// The same limits, but no more than this much time from now.
@@ -64,24 +82,69 @@ impl Budget {
         self.deadline
     }
 
-    /// Counts one small step, and looks at the limits every few hundred.
+    pub fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    /// Counts one small step, and looks at the limits after a few: the slower they are, the fewer.
     #[inline]
     pub fn tick(&self) -> Result<(), Unknown> {
-        let ticks = self.ticks.get().wrapping_add(1);
-        self.ticks.set(ticks);
-        if ticks.is_multiple_of(TICKS_PER_CHECK) { self.check() } else { Ok(()) }
+        let Some(left) = self.ticks_left.get().checked_sub(1) else { return self.end_stride() };
+        self.ticks_left.set(left);
+        Ok(())
+    }
+
+    #[cold]
+    fn end_stride(&self) -> Result<(), Unknown> {
+        if self.deadline.is_none() && self.memory_bytes.is_none() {
+            return self.check().map(|()| self.ticks_left.set(LONGEST_STRIDE));
+        }
+        let now = Instant::now();
+        self.check_at(|| now)?;
+        let ticks = match self.stride.get() {
+            Some((ticks, start)) if now - start < SLOW_STRIDE => (4 * ticks).min(LONGEST_STRIDE),
+            _ => 1,
+        };
+        self.stride.set(Some((ticks, now)));
+        self.ticks_left.set(ticks - 1);
+        Ok(())
+    }
+
+    /// Whether there is time for this many operations on numbers of this length, as none can be interrupted.
+    /// Each is taken to cost a nanosecond for each pair of words, as a division does.
+    #[inline]
+    pub fn afford(&self, operations: usize, bits: u64) -> Result<(), Unknown> {
+        if bits <= SHORT_NUMBER_BITS {
+            return Ok(());
+        }
+        let cost = Duration::from_nanos((bits / 64).saturating_pow(2).saturating_mul(operations as u64));
+        if self.time_left().is_some_and(|left| left < cost) { Err(Unknown::Timeout) } else { self.check() }
+    }
+
+    /// Whether there is time to compute with those of the terms that are numerals.
+    pub fn afford_numerals(&self, terms: &Terms, operands: &[TermId]) -> Result<(), Unknown> {
+        let lengths = operands.iter().filter_map(|&term| Some(terms.as_number(term)?.bits()));
+        self.afford(1, lengths.max().unwrap_or(0))
     }
 
     /// Looks at the limits now.
     pub fn check(&self) -> Result<(), Unknown> {
+        self.check_at(Instant::now)
+    }
+
+    fn check_at(&self, now: impl FnOnce() -> Instant) -> Result<(), Unknown> {
         if self.cancelled.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
             return Err(Unknown::Cancelled);
         }
-        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        if self.deadline.is_none() && self.memory_bytes.is_none() {
+            return Ok(());
+        }
+        let now = now();
+        if self.deadline.is_some_and(|deadline| now >= deadline) {
             return Err(Unknown::Timeout);
         }
         if let Some(limit) = self.memory_bytes
-            && self.memory_checked.get().is_none_or(|last| last.elapsed() >= MEMORY_CHECK_INTERVAL)
+            && self.memory_checked.get().is_none_or(|last| now - last >= MEMORY_CHECK_INTERVAL)
         {
             if memory_stats::memory_stats().is_some_and(|used| used.physical_mem > limit) {
                 return Err(Unknown::Memory);
@@ -89,5 +152,29 @@ impl Budget {
             self.memory_checked.set(Some(Instant::now()));
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tick_after_a_slow_one_looks_at_the_limits() {
+        let flag = Arc::new(AtomicBool::new(false));
+        let budget = Budget::new(Some(Duration::from_secs(3600)), None, Some(flag.clone()));
+        for _ in 0..3 {
+            budget.tick().unwrap();
+            std::thread::sleep(2 * SLOW_STRIDE);
+        }
+        flag.store(true, Ordering::Relaxed);
+        assert_eq!(budget.tick(), Err(Unknown::Cancelled));
+    }
+
+    #[test]
+    fn an_operation_that_would_end_too_late_is_not_begun() {
+        let budget = Budget::new(Some(Duration::from_secs(3600)), None, None);
+        assert_eq!((budget.afford(1, 1 << 20), budget.afford(1, 1 << 30)), (Ok(()), Err(Unknown::Timeout)));
+        assert_eq!(Budget::default().afford(1, 1 << 30), Ok(()));
     }
 }

@@ -14,7 +14,7 @@ mod play;
 mod program;
 mod solution;
 
-pub use budget::{Budget, Unknown};
+pub use budget::{Budget, SHORT_NUMBER_BITS, Unknown};
 pub use combine::{Binding, Firing, combine};
 pub use graph::Graph;
 pub use host::{Claim, Host, Lemma, Outbox};

@@ -7,7 +7,7 @@ use super::chain::{explain, step_of};
 use super::equalities::Exchange;
 use super::extraction::{Extraction, cost_of};
 use super::graph::{TermGraph, is_plain};
-use super::language::Ids;
+use super::language::{Ids, Node, Symbol};
 use super::modulo;
 use super::prover::Prover;
 use super::snapshot::{Row, Snapshot, View};
@@ -219,6 +219,12 @@ impl<'a> Saturation<'a> {
             return Ok(());
         }
         self.check_size()?;
+        for &class in classes {
+            if let Some(&Node::Leaf(Symbol::Value(value))) = self.graph.value(class).map(|value| self.graph.node(value))
+            {
+                self.budget.afford_numerals(&self.module.terms, &[value])?;
+            }
+        }
         let mut bindings = Ids::from_slice(classes);
         let (graph, terms) = (&mut self.graph, &mut self.module.terms);
         graph.relied.clear();

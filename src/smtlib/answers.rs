@@ -37,10 +37,10 @@ impl Interpreter<'_> {
             "get-assertions" if self.options.produce_assertions => list(self.stack.texts(), "\n "),
             "get-assertions" => unavailable("the option `:produce-assertions`"),
             "get-model" => self.model().unwrap_or_else(|| unavailable(sat)),
+            "get-value" if self.context.reading.spent.is_some() => unavailable(sat),
             "get-value" => {
                 let [terms] = items.exactly("(get-value (TERM...))")?;
-                let term = |sexp: Sexp<'_>| Ok((sexp.text().to_owned(), self.context.term(sexp)?));
-                let terms = terms.list()?.map(term).collect::<Result<Vec<_>, Fault>>()?;
+                let terms = self.context.terms_to_evaluate(terms.list()?)?;
                 self.context.load_arithmetic().at(command)?;
                 self.valuation(command, terms).unwrap_or_else(|| unavailable(sat))
             }
@@ -110,7 +110,7 @@ impl Interpreter<'_> {
         let (values, context) = self.values()?;
         let mut pairs = Vec::new();
         for (text, term) in terms {
-            let is_ground = !context.has_quantifier(term);
+            let is_ground = !context.has_quantifier(term) && context.approximated_operator(|| vec![term]).is_none();
             match is_ground.then(|| values.evaluate(&mut context.loader.module, term, &config, &budget)).flatten() {
                 Some(value) => pairs.push(format!("({text} {})", context.printer().value(value))),
                 None => {
@@ -128,6 +128,16 @@ impl Interpreter<'_> {
         let ops: Vec<OpId> = context.functions.iter().filter_map(declared).collect();
         let definitions: String = ops.into_iter().map(|op| definition(context, values, op)).collect();
         Some(Response::Text(format!("(\n{definitions})")))
+    }
+}
+
+impl Context {
+    /// Each as it is written, and as a term.
+    fn terms_to_evaluate(&mut self, written: Items<'_>) -> Result<Vec<(String, TermId)>, Fault> {
+        self.library.strings.has_model = true;
+        let terms = written.map(|sexp| Ok((sexp.text().to_owned(), self.term(sexp)?))).collect();
+        self.library.strings.has_model = false;
+        terms
     }
 }
 

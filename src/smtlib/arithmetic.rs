@@ -1,11 +1,11 @@
 //! The operators of the theories of integers and reals.
 
-use super::context::Context;
+use super::context::{Attempt, Context};
 use super::operators::{Lookup, chain};
 use crate::term::{Args, Builtin, Number, OpId, SortId, TermId, Terms};
 
 impl Context {
-    pub fn arithmetic(&mut self, name: &str, args: &[TermId]) -> Lookup {
+    pub fn arithmetic(&mut self, name: &str, args: &[TermId]) -> Attempt<Lookup> {
         let due = match name {
             "+" | "-" | "*" | "abs" | "<=" | "<" | ">=" | ">" => {
                 let is_integer = |&arg: &TermId| self.terms().signature.is_subsort(self.sort_of(arg), SortId::INT);
@@ -15,13 +15,21 @@ impl Context {
             "div" | "mod" => SortId::INT,
             // Not in the standard, but z3 reads `-1` as a numeral and scripts rely on it.
             _ if args.is_empty() => {
-                let size = self.numeral(name.strip_prefix('-')?)?;
-                return Some(Some(self.terms_mut().arithmetic(Builtin::Neg, &[size])));
+                let size = name.strip_prefix('-').and_then(|digits| self.numeral(digits));
+                return Ok(size.map(|size| Some(self.terms_mut().arithmetic(Builtin::Neg, &[size]))));
             }
-            _ => return None,
+            _ => return Ok(None),
         };
         let args: Option<Args> = args.iter().map(|&arg| self.coerce(arg, due)).collect();
-        Some(args.and_then(|args| operate(self.terms_mut(), name, &args)))
+        let Some(args) = args else { return Ok(Some(None)) };
+        let is_constant = || args.iter().all(|&arg| self.terms().is_value(arg));
+        if args.len() > 2 && (matches!(name, "-" | "*" | "/" | "div") || name == "+" && is_constant()) {
+            let step = |context: &mut Context, a, b| {
+                Ok(operate(context.terms_mut(), name, &[a, b]).expect("a binary operator"))
+            };
+            return self.fold(args[0], &args[1..], step).map(|term| Some(Some(term)));
+        }
+        Ok(Some(operate(self.terms_mut(), name, &args)))
     }
 
     /// `((_ divisible divisor) dividend)`.
@@ -35,17 +43,18 @@ impl Context {
     }
 }
 
-/// The application to arguments of one numeric sort, if they are as many as it takes.
+/// The application to arguments of one numeric sort, if they are as many as it takes. A longer
+/// list of an operator that groups to the left is taken two at a time.
 fn operate(terms: &mut Terms, name: &str, args: &[TermId]) -> Option<TermId> {
     let (&first, rest) = args.split_first()?;
     Some(match (name, rest) {
-        ("+" | "to_real", []) => first,
+        ("+" | "*" | "to_real", []) => first,
         ("+", _) => terms.arithmetic(Builtin::Add, args),
         ("-", []) => terms.arithmetic(Builtin::Neg, args),
-        ("-", _) => rest.iter().fold(first, |left, &right| terms.arithmetic(Builtin::Sub, &[left, right])),
-        ("*", _) => rest.iter().fold(first, |left, &right| terms.multiply(left, right)),
-        ("/", [_, ..]) => rest.iter().fold(first, |left, &right| terms.divide(Builtin::Ratio, left, right)),
-        ("div", [_, ..]) => rest.iter().fold(first, |left, &right| terms.divide(Builtin::Div, left, right)),
+        ("-", [_]) => terms.arithmetic(Builtin::Sub, args),
+        ("*", &[factor]) => terms.multiply(first, factor),
+        ("/", &[divisor]) => terms.divide(Builtin::Ratio, first, divisor),
+        ("div", &[divisor]) => terms.divide(Builtin::Div, first, divisor),
         ("mod", &[divisor]) => terms.divide(Builtin::Mod, first, divisor),
         ("abs", []) => terms.arithmetic(Builtin::Abs, args),
         ("to_int", []) => terms.make(OpId::TO_INT, args),

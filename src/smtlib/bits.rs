@@ -42,7 +42,7 @@ impl Context {
     pub fn apply_bits(&mut self, name: &str, indices: &[u32], args: &[TermId]) -> Attempt<Option<TermId>> {
         let term = match (name, indices, args, BitOp::named(name, indices)) {
             (_, _, [first, rest @ ..], Some(meaning)) if rest.len() > 1 && groups_to_the_left(meaning) => {
-                rest.iter().try_fold(*first, |left, &right| self.bits_operation(meaning, &[left, right]))
+                self.fold(*first, rest, |context, left, right| context.bits_operation(meaning, &[left, right]))
             }
             (.., Some(meaning)) => self.bits_operation(meaning, args),
             (_, &[width], [], _) if name.starts_with("bv") => self.bits_of_digits(&name[2..], 10, width),

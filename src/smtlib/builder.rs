@@ -3,6 +3,7 @@
 use super::context::{At, Context, Function};
 use super::operators::Identifier;
 use super::quantifiers::Quantifier;
+use crate::kernel::Budget;
 use crate::syntax::MAX_DIGITS;
 use crate::syntax::sexp::{Fault, Items, Kind, Sexp};
 use crate::term::{Args, Number, SortId, TermId};
@@ -77,7 +78,7 @@ impl Context {
             }
             Kind::Number => self.numeral(sexp.text()).ok_or_else(|| sexp.expected("a numeral")),
             Kind::Bits => self.bits_literal(sexp.text()).at(sexp),
-            Kind::String => self.string_literal(sexp.string()?).at(sexp),
+            Kind::String => Ok(self.string_literal(sexp.string()?)),
             Kind::Keyword | Kind::List => Err(sexp.expected("a term")),
         }
     }
@@ -127,6 +128,7 @@ impl<'a> Builder<'a, '_> {
     }
 
     fn visit(&mut self, sexp: Sexp<'a>) -> Result<(), Fault> {
+        self.context.reading.spend(Budget::tick).at(sexp)?;
         let (mut items, base) = (sexp.items(), self.values.len());
         let Some(head) = items.next() else {
             self.values.push(self.context.atom(sexp)?);

@@ -9,11 +9,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::datatypes::Datatypes;
 use super::library::Library;
 use super::quantifiers::Quantifier;
+use super::reading::Reading;
 use super::scope::Scope;
 use super::sorts::{Former, SortMeaning};
-use crate::syntax::Diagnostic;
 use crate::syntax::sexp::{Fault, Sexp};
 use crate::syntax::smtlib_print::Printer;
+use crate::syntax::{Diagnostic, is_too_long};
 use crate::term::{Name, OpId, SortId, TermId, Terms};
 use crate::theory::Loader;
 
@@ -70,6 +71,7 @@ pub struct Context {
     pub free_sorts: Vec<Name>,
     /// How many terms the current command has made by expanding definitions.
     pub expanded: usize,
+    pub reading: Reading,
     pub datatypes: Datatypes,
     pub quantifiers: FxHashMap<OpId, Quantifier>,
     /// Whether the logic has reals and no integers.
@@ -91,6 +93,27 @@ impl Context {
 
     pub fn sort_of(&self, term: TermId) -> SortId {
         self.terms().sort(term)
+    }
+
+    /// Folds the arguments from the left. Numerals give numerals on the way, which may grow too long or too slow.
+    pub fn fold(
+        &mut self,
+        first: TermId,
+        rest: &[TermId],
+        mut combine: impl FnMut(&mut Context, TermId, TermId) -> Attempt<TermId>,
+    ) -> Attempt<TermId> {
+        rest.iter().try_fold(first, |left, &right| {
+            let result = combine(self, left, right)?;
+            self.check_length(result).map(|()| result)
+        })
+    }
+
+    pub fn check_length(&mut self, term: TermId) -> Attempt<()> {
+        let terms = &self.loader.module.terms;
+        if is_too_long(terms, term) {
+            return refuse("this number is too long to compute with");
+        }
+        self.reading.spend(|budget| budget.afford_numerals(terms, &[term]))
     }
 
     pub fn printer(&self) -> Printer<'_> {

@@ -1,7 +1,9 @@
 //! Cutting a stream into commands, and places in a script.
 
 use std::fmt;
-use std::io::{self, BufRead};
+use std::io::{self, BufRead, Read};
+
+use crate::syntax::MAX_TEXT_BYTES;
 
 /// The line and column of a byte of the current text, which only moves forward.
 pub struct Position {
@@ -74,9 +76,9 @@ pub fn next_command(stream: &mut dyn BufRead) -> io::Result<Vec<u8>> {
         stream.consume(taken);
         if is_utf16(&command) {
             // Its commands do not end at a byte, and it can only be a saved file.
-            return stream.read_to_end(&mut command).map(|_| command);
+            return stream.take(MAX_TEXT_BYTES).read_to_end(&mut command).map(|_| command);
         }
-        if end.is_some() || taken == 0 {
+        if end.is_some() || taken == 0 || command.len() as u64 > MAX_TEXT_BYTES {
             return Ok(command);
         }
     }

@@ -9,6 +9,7 @@ use super::context::{At, Context, Function};
 use super::input::{Position, next_command};
 use super::options::Options;
 use super::quantifiers::Origin;
+use super::reading::Reading;
 use super::stack::Stack;
 use crate::kernel::Budget;
 use crate::solve::{Config, Outcome, Report};
@@ -92,6 +93,12 @@ impl<'a> Interpreter<'a> {
         }
     }
 
+    /// Limits what its declarations and assertions may use.
+    pub fn within(mut self, reading: Reading) -> Interpreter<'a> {
+        self.context.reading = reading;
+        self
+    }
+
     /// Runs a whole script. Only a failure to write ends it early.
     pub fn run_source(mut self, source: &Arc<Source>) -> io::Result<Summary> {
         self.run_text(source.clone()).map(|_| self.summary)
@@ -121,7 +128,10 @@ impl<'a> Interpreter<'a> {
         self.source = source.clone();
         let mut reader = Reader::new(&source.text);
         loop {
-            match reader.read() {
+            if self.context.reading.spent.is_none() {
+                self.context.reading.level = self.stack.levels();
+            }
+            match reader.read_while(|verb| self.context.reading.admits(verb)) {
                 Ok(None) => return Ok(true),
                 Ok(Some(command)) => match self.execute_or_undo(command) {
                     Ok(Response::Exit) => return self.respond(Response::Success).map(|()| false),
@@ -177,7 +187,8 @@ impl<'a> Interpreter<'a> {
 
     fn execute_or_undo(&mut self, command: Sexp<'_>) -> Result<Response, Fault> {
         let marks = (self.context.sorts.mark(), self.context.functions.mark());
-        let result = self.execute(command);
+        let verb = command.items().next().map_or("", Sexp::text);
+        let result = if self.context.reading.admits(verb) { self.execute(command) } else { Ok(Response::Success) };
         let context = &mut self.context;
         context.open_variables.clear();
         context.expanded = 0;
@@ -188,6 +199,10 @@ impl<'a> Interpreter<'a> {
         }
         for (name, term) in context.named.drain(..) {
             context.functions.bind(&name, Function::Named(term));
+        }
+        if context.reading.is_cut() {
+            self.answer = None;
+            return Ok(Response::Success);
         }
         result
     }
@@ -275,15 +290,22 @@ impl<'a> Interpreter<'a> {
         let count = items.next().map_or(Ok(1), Sexp::count)? as usize;
         let [] = items.exactly(if push { "(push NUMERAL)" } else { "(pop NUMERAL)" })?;
         self.answer = None;
-        match push {
-            true => self.stack.push(&self.context, count).at(command),
-            false => self.stack.pop(&mut self.context, count, self.options.global_declarations).at(command),
+        if push {
+            return self.stack.push(&self.context, count).at(command);
         }
+        self.stack.pop(&mut self.context, count, self.options.global_declarations).at(command)?;
+        if !self.options.global_declarations {
+            self.context.reading.after_pop(self.stack.levels() + 1);
+        }
+        Ok(())
     }
 
     fn reset_assertions(&mut self, keep_names: bool) {
         self.stack.clear(&mut self.context, keep_names);
         self.stack = Stack::new(self.config.clone());
+        if !keep_names {
+            self.context.reading.after_pop(0);
+        }
         (self.answer, self.status) = (None, None);
     }
 
@@ -297,6 +319,7 @@ impl<'a> Interpreter<'a> {
 
     fn check(&mut self, command: Sexp<'_>, written: Items<'_>) -> Result<Response, Fault> {
         self.answer = None;
+        let written = written.filter(|_| self.context.reading.spent.is_none()).collect::<Vec<_>>().into_iter();
         let formulas = written.clone().map(|sexp| self.context.formula(sexp)).collect::<Result<Vec<_>, Fault>>()?;
         // The rules of a quantified assumption last for this check only.
         let levels = usize::from(formulas.iter().any(|&formula| self.context.has_quantifier(formula)));
@@ -310,7 +333,8 @@ impl<'a> Interpreter<'a> {
         if self.has_global_axioms {
             self.stack.note_gap("a recursive function is defined".into());
         }
-        let report = self.stack.check(&mut self.context, &assumptions, &(self.client.budget)());
+        let budget = self.context.reading.for_check((self.client.budget)());
+        let report = self.stack.check(&mut self.context, &assumptions, &budget);
         self.stack.pop(&mut self.context, levels, true).at(command)?;
         Ok(Response::Checked(Box::new(Answer { report: report.at(command)?, assumptions, assumed, values: None })))
     }
@@ -337,6 +361,7 @@ impl<'a> Interpreter<'a> {
         let (module, assertions) = (&mut self.context.loader.module, self.stack.session.assertions());
         (self.client.observe)(Check { module, assertions, assumptions, report })?;
         self.answer = Some(answer);
+        self.context.reading.after_check();
         Ok(())
     }
 }

@@ -13,10 +13,13 @@ mod library;
 mod operators;
 mod options;
 mod quantifiers;
+mod reading;
 mod scope;
 mod sorts;
 mod stack;
+mod string_operators;
 mod strings;
 mod triggers;
 
 pub use interpreter::{Check, Client, Interpreter, Summary};
+pub use reading::Reading;

@@ -1,9 +1,10 @@
 //! Finding what a symbol means on some arguments, and the operators of the Core theory.
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::context::{Attempt, Context, Function, refuse};
-use crate::syntax::is_too_long;
+use crate::kernel::Budget;
 use crate::syntax::sexp::{Fault, Kind, Sexp};
 use crate::term::{Args, OpId, SortId, TermId, Terms};
 
@@ -81,9 +82,7 @@ impl Context {
                 },
             }
         };
-        if self.terms().as_number(term).is_some_and(|number| self.sort_of(term).is_numeric() && is_too_long(number)) {
-            return refuse("this number is too long to compute with");
-        }
+        self.check_length(term)?;
         due.map_or(Ok(term), |due| self.expect_sort(term, due))
     }
 
@@ -139,14 +138,27 @@ impl Context {
         Ok(op.and_then(|op| self.apply_op(op, args)).map(|term| (self.terms().args(term) == args, term)))
     }
 
+    /// One subterm at a time, as numerals for the parameters can fold to ever longer ones.
     fn expand(&mut self, body: TermId, values: &[TermId]) -> Attempt<TermId> {
-        let before = self.terms().count();
-        let term = self.terms_mut().substitute(body, values);
-        self.expanded += self.terms().count() - before;
-        if self.expanded > MAX_EXPANSION {
-            return refuse(format_args!("the definitions in this command expand to more than {MAX_EXPANSION} terms"));
+        let mut done: FxHashMap<TermId, TermId> = FxHashMap::default();
+        for part in self.terms().subterms(&[body]) {
+            let (before, terms) = (self.terms().count(), &mut self.loader.module.terms);
+            let args: Args = terms.args(part).iter().map(|arg| done[arg]).collect();
+            let made = match terms.as_variable(part) {
+                Some(position) => values[position],
+                None if args[..] == *terms.args(part) => part,
+                None => terms.make(terms.op(part), &args),
+            };
+            self.expanded += terms.count() - before;
+            if self.expanded > MAX_EXPANSION {
+                return refuse(format_args!(
+                    "the definitions in this command expand to more than {MAX_EXPANSION} terms"
+                ));
+            }
+            self.reading.spend(Budget::tick).and_then(|()| self.check_length(made))?;
+            done.insert(part, made);
         }
-        Ok(term)
+        Ok(done[&body])
     }
 
     pub fn apply_op(&mut self, op: OpId, args: &[TermId]) -> Option<TermId> {
@@ -155,12 +167,15 @@ impl Context {
         Some(self.terms_mut().app(op, &args))
     }
 
-    fn coerce_all(&mut self, args: &[TermId], due: &[SortId]) -> Option<Args> {
+    pub fn coerce_all(&mut self, args: &[TermId], due: &[SortId]) -> Option<Args> {
         (args.len() == due.len()).then(|| args.iter().zip(due).map(|(&arg, &due)| self.coerce(arg, due)).collect())?
     }
 
     fn apply_standard(&mut self, name: &str, args: &[TermId], due: Option<SortId>) -> Attempt<Lookup> {
-        if let Some(found) = self.core(name, args).or_else(|| self.arithmetic(name, args)) {
+        if let Some(found) = self.core(name, args) {
+            return Ok(Some(found));
+        }
+        if let Some(found) = self.arithmetic(name, args)? {
             return Ok(Some(found));
         }
         if let Some(term) = self.apply_bits(name, &[], args)? {
@@ -170,6 +185,7 @@ impl Context {
             // The testers of SMT-LIB 2.5, which many tools still write.
             (Some(constructor), &[subject]) => self.test(constructor, subject).map(Some),
             (None, []) if name.starts_with('@') => due.and_then(|sort| self.abstract_value(name, sort)).map(Some),
+            _ if name.starts_with("str.") || name.starts_with("re.") => self.apply_string(name, args)?,
             _ => self.apply_library(name, args, due)?,
         })
     }

@@ -147,6 +147,14 @@ impl Stack {
         if let Some(reason) = doubt {
             report.outcome = Outcome::Unknown(Unknown::Incomplete(reason.clone()));
         }
+        if let Some(limit) = &context.reading.spent {
+            report.outcome = Outcome::Unknown(limit.clone());
+        }
+        if let Outcome::Sat(_) = report.outcome
+            && let Some(name) = context.approximated_operator(|| [self.session.assertions(), assumptions].concat())
+        {
+            report.outcome = Outcome::Unknown(Unknown::Incomplete(format!("`{name}` is worked out only on literals")));
+        }
         Ok(report)
     }
 }

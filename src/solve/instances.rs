@@ -211,6 +211,7 @@ impl Solver {
             }
             let mut any = false;
             for (axiom, bindings) in self.useful_matches(node, change)? {
+                self.budget.afford_numerals(&self.terms, &bindings)?;
                 any |= self.instantiate(axiom, bindings);
             }
             if any {

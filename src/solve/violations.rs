@@ -168,6 +168,7 @@ impl Solver {
         let (mut room, mut made, mut too_deep) = (ROUND_SIZE.max(self.graph.count()), false, false);
         for (axiom, bindings) in batch {
             self.budget.tick()?;
+            self.budget.afford_numerals(&self.terms, &bindings)?;
             let depth = |&term: &TermId| self.graph.node_of(term).map_or(0, |node| self.facts[node.index()].depth);
             if bindings.iter().map(depth).any(|depth| depth > self.instances.depth_limit) {
                 too_deep = true;

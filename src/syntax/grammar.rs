@@ -12,11 +12,13 @@ const MAX_SIZE: usize = 1 << 30;
 /// How deep `[` may nest: only there does the grammar recurse.
 const MAX_BRACKETS: usize = 64;
 
+/// The words that start a query.
+pub const VERBS: [&str; 8] = ["check", "prove", "reduce", "simplify", "search", "variants", "unify", "completion"];
+
 #[rustfmt::skip]
-const STATEMENTS: [&str; 25] = [
+const DECLARATIONS: [&str; 17] = [
     "use", "theory", "view", "combination", "sort", "subsort", "op", "const", "var", "define", "datatype", "cost",
-    "rule", "eq", "step", "complete", "oracle", "check", "prove", "reduce", "simplify", "search", "variants", "unify",
-    "completion",
+    "rule", "eq", "step", "complete", "oracle",
 ];
 
 #[derive(pest_derive::Parser)]
@@ -85,8 +87,9 @@ fn unexpected(source: &Arc<Source>, at: usize, positives: &[Rule]) -> Diagnostic
     let error = Diagnostic::at(Span::new(source, at, at + token.len()), format!("expected {wanted}, found `{shown}`"));
     let (at_top, in_block) =
         (positives.contains(&Rule::statement) || positives == [Rule::file], positives.contains(&Rule::member));
+    let statements = || DECLARATIONS.into_iter().chain(VERBS);
     match token {
-        _ if in_block && STATEMENTS.contains(&token) => {
+        _ if in_block && statements().any(|word| word == token) => {
             error.with_help(format!("`{token}` belongs at the top level; is a `}}` missing?"))
         }
         ";" | "." => error.with_help("statements need no terminator"),
@@ -95,7 +98,7 @@ fn unexpected(source: &Arc<Source>, at: usize, positives: &[Rule]) -> Diagnostic
         "&" | "|" | "!" | "∧" | "∨" | "¬" => error.with_help("the connectives are `and`, `or` and `not`"),
         "“" | "”" | "'" => error.with_help("a path stands between plain double quotes"),
         _ if at_top || in_block => {
-            error.suggesting(token, STATEMENTS.into_iter().chain(["expect", "when", "then", "otherwise", "assuming"]))
+            error.suggesting(token, statements().chain(["expect", "when", "then", "otherwise", "assuming"]))
         }
         _ => error,
     }

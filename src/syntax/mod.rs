@@ -14,9 +14,12 @@ mod source;
 mod statement;
 mod token;
 pub mod tree;
+mod unfolding;
 
 pub use diagnostic::{Diagnostic, Result};
+pub use grammar::VERBS;
 pub use print::{show, show_name, show_sort};
-pub use source::{Source, Span};
+pub use source::{MAX_TEXT_BYTES, Source, Span, read_bytes, read_file};
 pub use statement::{parse_file, parse_reference, parse_term};
 pub use token::{MAX_DIGITS, is_too_long};
+pub use unfolding::Unfolding;

@@ -4,10 +4,14 @@ use std::borrow::Cow;
 use std::fmt;
 
 use super::precedence::{self, Level};
+use super::unfolding::Unfolding;
 use crate::term::{Builtin, Name, Number, OpId, Signature, SortId, SortKind, TermId, Terms};
 
 /// How many bytes of a term a message shows.
 const BRIEF: usize = 200;
+/// A term of more symbols than this, nearly all repeats of shared subterms, is cut short after `ABRIDGED` bytes.
+const MOST_REPEATS: usize = 1 << 22;
+const ABRIDGED: usize = 1 << 16;
 
 /// The name, in backquotes if it could not be read back without them.
 pub fn show_name(name: &str) -> Cow<'_, str> {
@@ -27,9 +31,9 @@ pub fn show_sort(signature: &Signature, sort: SortId) -> Cow<'_, str> {
     }
 }
 
-/// A view of the term that prints it, at any depth.
+/// A view of the term that prints it, at any depth. Only one that sharing makes vast is cut short.
 pub fn show(terms: &Terms, term: TermId) -> Shown<'_> {
-    Shown { terms, term, variables: Vec::new(), limit: usize::MAX }
+    Shown { terms, term, variables: Vec::new(), limit: None }
 }
 
 /// A term to be printed.
@@ -37,7 +41,7 @@ pub struct Shown<'a> {
     terms: &'a Terms,
     term: TermId,
     variables: Vec<Name>,
-    limit: usize,
+    limit: Option<usize>,
 }
 
 /// What is left to print.
@@ -67,7 +71,12 @@ impl<'a> Shown<'a> {
 
     /// Cuts it short with `…` after about this many bytes.
     pub fn at_most(self, limit: usize) -> Self {
-        Shown { limit, ..self }
+        Shown { limit: Some(limit), ..self }
+    }
+
+    fn is_vast(&self) -> bool {
+        let unfolding = Unfolding::of(self.terms, self.term);
+        unfolding.symbols > MOST_REPEATS && unfolding.needs_sharing()
     }
 
     fn layout(&self, term: TermId) -> Layout<'a> {
@@ -157,8 +166,11 @@ fn call<'a>(name: &'a str, args: &[TermId]) -> Layout<'a> {
 impl fmt::Display for Shown<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut pending = vec![Piece::Term(self.term, Level::If)];
-        let mut room = self.limit;
+        let (mut room, mut is_final) = (self.limit.unwrap_or(ABRIDGED), self.limit.is_some());
         while let Some(piece) = pending.pop() {
+            if !is_final && matches!(&piece, Piece::Text(text) if text.len() > room) {
+                (room, is_final) = (if self.is_vast() { room } else { usize::MAX }, true);
+            }
             match piece {
                 Piece::Text(text) if text.len() > room => {
                     return write!(f, "{}…", text.chars().take(room).collect::<String>());

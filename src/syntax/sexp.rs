@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+const NODES_PER_QUESTION: usize = 1 << 14;
+const UNCLOSED: &str = "this `(` is never closed";
+
 /// What is wrong with an S-expression, and at which byte of its text.
 #[derive(Debug)]
 pub struct Fault {
@@ -40,6 +43,10 @@ pub struct Reader<'t> {
     open: Vec<usize>,
 }
 
+fn ends_line(byte: u8) -> bool {
+    byte == b'\n' || byte == b'\r'
+}
+
 fn ends_word(byte: u8) -> bool {
     byte <= b' ' || matches!(byte, b'(' | b')' | b';' | b'"' | b'|')
 }
@@ -51,19 +58,26 @@ impl<'t> Reader<'t> {
 
     /// The next S-expression, or `None` at the end. After a fault, reading can go on.
     pub fn read(&mut self) -> Result<Option<Sexp<'_>>, Fault> {
+        self.read_while(|_| true)
+    }
+
+    /// Likewise, but now and then `is_wanted` gets the first word of a long list. If it says no, the rest is passed
+    /// over, and the list has only that word.
+    pub fn read_while(&mut self, mut is_wanted: impl FnMut(&str) -> bool) -> Result<Option<Sexp<'_>>, Fault> {
         self.nodes.clear();
         self.open.clear();
         if self.offset == 0 && u32::try_from(self.text.len()).is_err() {
             self.offset = self.text.len();
             return Err(fault(0, "this text is larger than the limit of 4 GiB"));
         }
+        let mut next_question = NODES_PER_QUESTION;
         while let Some(&byte) = self.text.as_bytes().get(self.offset) {
             let start = self.offset;
             self.offset += 1;
             match byte {
                 ..=b' ' => continue,
                 b';' => {
-                    self.skip_until(|byte| byte == b'\n' || byte == b'\r');
+                    self.skip_until(ends_line);
                     continue;
                 }
                 b'(' => {
@@ -79,11 +93,38 @@ impl<'t> Reader<'t> {
                     self.add(kind, start);
                 }
             }
+            if self.nodes.len() >= next_question {
+                next_question += NODES_PER_QUESTION;
+                if !self.open.is_empty()
+                    && self.nodes[1].kind != Kind::List
+                    && !is_wanted(Sexp { reader: self, index: 1 }.text())
+                {
+                    self.pass_over()?;
+                }
+            }
             if self.open.is_empty() {
                 return Ok(Some(Sexp { reader: self, index: 0 }));
             }
         }
-        self.nodes.first().map_or(Ok(None), |list| Err(fault(list.start as usize, "this `(` is never closed")))
+        self.nodes.first().map_or(Ok(None), |list| Err(fault(list.start as usize, UNCLOSED)))
+    }
+
+    fn pass_over(&mut self) -> Result<(), Fault> {
+        let mut depth = std::mem::take(&mut self.open).len();
+        while depth > 0 {
+            self.skip_until(|byte| matches!(byte, b'(' | b')' | b';' | b'"' | b'|'));
+            let unclosed = || fault(self.nodes[0].start as usize, UNCLOSED);
+            let (start, byte) = (self.offset, *self.text.as_bytes().get(self.offset).ok_or_else(unclosed)?);
+            self.offset += 1;
+            match byte {
+                b'(' => depth += 1,
+                b')' => depth -= 1,
+                b';' => self.skip_until(ends_line),
+                _ => drop(self.finish_atom(byte, start)?),
+            }
+        }
+        self.nodes = vec![Node { end: self.offset as u32, after: 2, ..self.nodes[0] }, self.nodes[1]];
+        Ok(())
     }
 
     fn add(&mut self, kind: Kind, start: usize) {
@@ -263,6 +304,15 @@ mod tests {
         assert_eq!((items[1].symbol().unwrap(), &*items[2].string().unwrap()), ("b )", "c \" )"));
         assert_eq!(reader.read().unwrap().unwrap().text(), "e");
         assert!(reader.read().unwrap().is_none());
+    }
+
+    #[test]
+    fn an_unwanted_list_is_passed_over() {
+        let text = format!("(long ({} |)| \")\" ; )\n (a))) next", "a ".repeat(NODES_PER_QUESTION));
+        let mut reader = Reader::new(&text);
+        let list = reader.read_while(|word| word != "long").unwrap().unwrap();
+        assert_eq!(list.items().map(Sexp::text).collect::<Vec<_>>(), ["long"]);
+        assert_eq!(reader.read().unwrap().unwrap().text(), "next");
     }
 
     #[test]

@@ -5,6 +5,7 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
+use super::unfolding::Unfolding;
 use crate::term::{Builtin, Number, OpId, Role, SortId, SortKind, TermId, Terms};
 
 const RESERVED: &str = "! _ as BINARY DECIMAL exists HEXADECIMAL forall lambda let match NUMERAL par STRING \
@@ -12,9 +13,6 @@ const RESERVED: &str = "! _ as BINARY DECIMAL exists HEXADECIMAL forall lambda l
     define-fun define-fun-rec define-funs-rec define-sort echo exit get-assertions get-assignment get-info get-model \
     get-option get-proof get-unsat-assumptions get-unsat-core get-value pop push reset reset-assertions set-info \
     set-logic set-option";
-
-/// How many times larger a value may get by being written as a tree.
-const MAX_UNFOLDING: usize = 1000;
 
 /// The name as a symbol, between bars if it needs them.
 pub fn symbol(name: &str) -> Cow<'_, str> {
@@ -86,12 +84,7 @@ impl Printer<'_> {
 
     /// The term as a tree, unless that is so much larger than its subterms that it needs `let`.
     pub fn value(&self, root: TermId) -> String {
-        let mut sizes: FxHashMap<TermId, usize> = FxHashMap::default();
-        for term in self.terms.subterms(&[root]) {
-            let size = self.terms.args(term).iter().fold(1, |size: usize, arg| size.saturating_add(sizes[arg]));
-            sizes.insert(term, size);
-        }
-        if sizes[&root] / MAX_UNFOLDING > sizes.len() { self.shared_term(root) } else { self.term(root) }
+        if Unfolding::of(self.terms, root).needs_sharing() { self.shared_term(root) } else { self.term(root) }
     }
 
     /// The term with a `let` for each application that it repeats, so that the text is linear in the number of subterms.

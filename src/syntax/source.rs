@@ -1,11 +1,42 @@
 //! Source texts and places in them.
 
 use std::fmt;
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Arc;
 
 use super::Diagnostic;
 use super::encoding::decode;
+
+/// The largest text of any kind. Positions in one are 32 bits wide.
+pub const MAX_TEXT_BYTES: u64 = u32::MAX as u64;
+
+/// The bytes of a file, unless they are too many.
+pub fn read_file(path: &Path) -> Result<Vec<u8>, Diagnostic> {
+    let read = |file: File| read_at_most(file.metadata()?.len(), file);
+    File::open(path).and_then(read).map_err(|error| unreadable(path.display(), &error))
+}
+
+/// Likewise for a stream, which may have no end.
+pub fn read_bytes(name: &str, reader: impl Read) -> Result<Vec<u8>, Diagnostic> {
+    read_at_most(0, reader).map_err(|error| unreadable(name, &error))
+}
+
+fn read_at_most(expected: u64, reader: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    if expected <= MAX_TEXT_BYTES {
+        bytes.try_reserve_exact(expected as usize)?;
+        if reader.take(MAX_TEXT_BYTES + 1).read_to_end(&mut bytes)? as u64 <= MAX_TEXT_BYTES {
+            return Ok(bytes);
+        }
+    }
+    Err(io::Error::other("it is larger than the limit of 4 GiB"))
+}
+
+fn unreadable(name: impl fmt::Display, error: &io::Error) -> Diagnostic {
+    Diagnostic::new(format!("cannot read `{name}`: {error}"))
+}
 
 /// The decoded text of one input, with the name that messages call it by.
 #[derive(Debug)]
@@ -38,19 +69,17 @@ impl Source {
         }
     }
 
-    /// Reads a file, as [`Source::decode`] reads bytes.
-    pub fn read(path: &Path, comment: char) -> Result<Arc<Source>, Diagnostic> {
-        let bytes = std::fs::read(path)
-            .map_err(|error| Diagnostic::new(format!("cannot read `{}`: {error}", path.display())))?;
-        Source::decode(path.display().to_string(), bytes, comment)
+    /// Reads a rule file, as [`Source::decode`] reads bytes.
+    pub fn read(path: &Path) -> Result<Arc<Source>, Diagnostic> {
+        Source::decode(path.display().to_string(), read_file(path)?, '#')
     }
 
-    /// Reads a rule file that another names. A device or a pipe could keep the reader waiting for ever.
+    /// Reads a file that another names. A device or a pipe could keep the reader waiting for ever.
     pub fn read_import(path: &Path) -> Result<Arc<Source>, Diagnostic> {
         if path.exists() && !path.is_file() {
             return Err(Diagnostic::new(format!("`{}` is not a regular file", path.display())));
         }
-        Source::read(path, '#')
+        Source::read(path)
     }
 }
 

@@ -9,14 +9,14 @@ use super::ast::{Image, Reference, Word};
 use super::grammar::{Pair, Rule};
 use super::tree::{Literal, Notation};
 use super::{Diagnostic, Result, Source, Span};
-use crate::term::{Name, Number};
+use crate::term::{Name, Number, TermId, Terms};
 
 /// The longest numeral, in digits.
 pub const MAX_DIGITS: usize = 100_000;
 
-/// Whether constants have folded to a number of about twice as many digits.
-pub fn is_too_long(number: &Number) -> bool {
-    number.bits() > 7 * MAX_DIGITS as u64
+/// Whether constants have folded to a number of about twice as many digits. A bit-vector is bounded by its width.
+pub fn is_too_long(terms: &Terms, term: TermId) -> bool {
+    terms.as_number(term).is_some_and(|number| number.bits() > 7 * MAX_DIGITS as u64 && terms.width(term).is_none())
 }
 
 /// The children of a pair that the rule made.

@@ -51,7 +51,7 @@ fn with_includes(source: &Arc<Source>, directory: &Path) -> Result<Vec<Specifica
         if seen.insert(name.to_lowercase()) {
             let [lower, exact] = [name.to_lowercase(), name].map(|name| directory.join(name + ".rec"));
             let path = if !lower.exists() && exact.exists() { exact } else { lower };
-            let source = Source::read(&path, '#').map_err(|error| error.or_at(&span))?;
+            let source = Source::read_import(&path).map_err(|error| error.or_at(&span))?;
             open.push((Specification::parse(&source)?, 0));
         }
     }

@@ -8,7 +8,7 @@
 (assert (and x true))
 (assert (let (a 1) true))
 (assert (= x 12ab))
-(assert (= (str.len "text") x))
+(assert (= (fp.abs "text") x))
 (assert)
 (declare-const s (Array Int))
 (declare-const t Missing)

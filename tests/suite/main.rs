@@ -7,6 +7,7 @@ mod canonical;
 mod command_line;
 mod language;
 mod library;
+mod limits;
 mod lint;
 mod process;
 mod proofs;
@@ -15,6 +16,7 @@ mod rewriting;
 mod simplify;
 mod smtlib;
 mod theories;
+mod variants;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -42,4 +44,3 @@ fn skip(missing: &str) {
 fn tool(name: &str) -> Option<PathBuf> {
     which::which(name).inspect_err(|_| skip(name)).ok()
 }
-mod variants;

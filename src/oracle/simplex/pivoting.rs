@@ -17,6 +17,8 @@ const HEURISTIC_STEPS: usize = 1000;
 const SAMPLE: usize = 64;
 /// What a bounded variable costs as an entering one, in rows of its column. An unbounded one never leaves again.
 const BOUNDED_COST: usize = 3;
+/// How many divisions it costs to add a product of fractions and reduce the sum.
+const STEPS_IN_A_PRODUCT: usize = 8;
 
 /// A basic variable that lies beyond its bound on a side.
 #[derive(Clone, Copy)]
@@ -38,6 +40,9 @@ impl Simplex {
             let bland = steps > HEURISTIC_STEPS + 2 * self.count();
             let violation = if steps <= QUICK_STEPS || bland { first } else { self.worst_violation().unwrap_or(first) };
             let cell = self.choose_entering(violation, bland).ok_or_else(|| self.explain(violation))?;
+            let Entry { variable, coefficient, .. } = self.tableau.entry(cell);
+            let products = self.tableau.row(cell.row).entries.len() * self.tableau.column(*variable).len();
+            budget.afford(STEPS_IN_A_PRODUCT * products, coefficient.bits())?;
             let target = self.limit(violation).clone();
             if bland || !self.walk(cell, &target) {
                 self.pivot_to(cell, &target);

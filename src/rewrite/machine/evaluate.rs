@@ -94,6 +94,8 @@ impl Machine {
             let mark = terms.mark();
             let args: Args = args.iter().map(|&arg| self.heap.export(terms, arg)).collect();
             let value = terms.make(op, &args);
+            let numbers = args.iter().chain([&value]).filter_map(|&term| terms.as_number(term));
+            numbers.for_each(|number| self.watch.note_number(number.bits()));
             let node = self.heap.import(terms, value, &mut Imported::default());
             terms.truncate(mark);
             node

@@ -6,7 +6,7 @@ use std::ops::Range;
 use indexmap::IndexSet;
 
 use super::{Context, Machine};
-use crate::kernel::Unknown;
+use crate::kernel::{SHORT_NUMBER_BITS, Unknown};
 use crate::rewrite::code::{Code, HALT};
 use crate::rewrite::heap::EMPTY;
 
@@ -50,6 +50,8 @@ pub struct Watch {
     call: Option<WatchedCall>,
     /// The fewest frames there have been since the watched call was made.
     least_depth: usize,
+    /// The bits of the longest number since the last pause.
+    longest_number: u64,
 }
 
 impl Default for Watch {
@@ -63,6 +65,7 @@ impl Default for Watch {
             samples: VecDeque::new(),
             call: None,
             least_depth: 0,
+            longest_number: 0,
         }
     }
 }
@@ -71,6 +74,14 @@ impl Watch {
     #[inline(always)]
     pub fn note_depth(&mut self, depth: usize) {
         self.least_depth = self.least_depth.min(depth);
+    }
+
+    /// Work on a long number makes a pause due, without counting as more steps.
+    pub fn note_number(&mut self, bits: u64) {
+        if bits > SHORT_NUMBER_BITS {
+            self.longest_number = self.longest_number.max(bits);
+            (self.granted, self.fuel) = (self.granted - self.fuel - 1, -1);
+        }
     }
 
     /// Counts steps, and says whether a pause is due.
@@ -143,7 +154,8 @@ impl Machine {
                 &mut self.results,
             ]);
         }
-        let cause = match context.budget.check() {
+        let longest = std::mem::take(&mut self.watch.longest_number);
+        let cause = match context.budget.check().and_then(|()| context.budget.afford(1, longest)) {
             Err(Unknown::Cancelled) => return Err(Unknown::Cancelled),
             Err(limit) if self.watch.samples.is_empty() => return Err(limit),
             Err(limit) => limit.to_string(),

@@ -77,6 +77,7 @@ impl Values {
             let args: Option<Args> = module.terms.args(term).iter().map(|arg| known[arg]).collect();
             let value = match args {
                 _ if is_final(&module.terms, term) => Some(term),
+                Some(args) if budget.afford_numerals(&module.terms, &args).is_err() => return None,
                 Some(args) => self.apply(module, module.terms.op(term), &args, config, budget),
                 None => None,
             };

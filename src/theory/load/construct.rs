@@ -214,7 +214,7 @@ impl Loader {
         {
             constants.insert(term);
         }
-        if terms.args(term).len() > MAX_EXPANSION || terms.as_number(term).is_some_and(is_too_long) {
+        if terms.args(term).len() > MAX_EXPANSION || is_too_long(terms, term) {
             return Err(too_large());
         }
         if terms.head(term).theory.is_none()

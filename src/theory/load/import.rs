@@ -29,7 +29,7 @@ pub struct Contents {
 impl Loader {
     /// Loads a file into the top-level scope. After an error, the statements before it stay loaded.
     pub fn load_file(&mut self, path: &Path) -> Result<Vec<Query>> {
-        let source = Source::read(path, '#')?;
+        let source = Source::read_import(path)?;
         let (key, directory) = (identity(path), path.parent().unwrap_or(path));
         if let Some(File::Loaded(contents)) = self.files.get(&key).cloned() {
             // Another file has used this one, so only its queries are new.

@@ -1,0 +1,76 @@
+//! The time and memory that a script may spend on its declarations and assertions.
+
+use std::time::Duration;
+
+use super::context::{Attempt, refuse};
+use crate::kernel::{Budget, Unknown};
+
+/// The default has no limit.
+#[derive(Default)]
+pub struct Reading {
+    /// The limits on one check.
+    time: Option<Duration>,
+    memory_bytes: Option<usize>,
+    /// How many checks are still to come, at most. A stream does not tell, and has no limit on time.
+    checks: Option<usize>,
+    budget: Budget,
+    /// Whether the running command is one that may be cut short.
+    applies: bool,
+    /// The limit that was reached. From then on such commands are skipped, and checks have no answer.
+    pub spent: Option<Unknown>,
+    /// The level of the stack, or that at which the limit was reached.
+    pub level: usize,
+}
+
+impl Reading {
+    pub fn new(time: Option<Duration>, memory_bytes: Option<usize>, checks: Option<usize>) -> Reading {
+        let mut reading = Reading { time, memory_bytes, checks, ..Reading::default() };
+        reading.restart();
+        reading
+    }
+
+    fn restart(&mut self) {
+        let time = self.time.filter(|_| self.checks.is_some());
+        self.budget = Budget::for_reading(time, self.memory_bytes, self.checks.unwrap_or(0));
+    }
+
+    pub fn after_check(&mut self) {
+        self.checks = self.checks.map(|checks| checks.saturating_sub(1));
+        self.restart();
+    }
+
+    /// A check gets no more time than the commands before it have left.
+    pub fn for_check(&self, budget: Budget) -> Budget {
+        match self.budget.time_left() {
+            _ if self.spent.is_some() => budget.at_most(Duration::ZERO),
+            Some(left) => budget.at_most(left),
+            None => budget,
+        }
+    }
+
+    /// Whether to go on with a command of this name.
+    pub fn admits(&mut self, verb: &str) -> bool {
+        self.applies = verb == "assert" || verb.starts_with("declare-") || verb.starts_with("define-");
+        self.spend(Budget::tick).is_ok()
+    }
+
+    /// Whether the running command has been cut short.
+    pub fn is_cut(&self) -> bool {
+        self.applies && self.spent.is_some()
+    }
+
+    /// Commands run again once the level at which some were skipped is gone.
+    pub fn after_pop(&mut self, lowest_gone: usize) {
+        if self.spent.take_if(|_| self.level >= lowest_gone).is_some() {
+            self.restart();
+        }
+    }
+
+    /// Asks the budget, if the running command is subject to it.
+    pub fn spend(&mut self, ask: impl FnOnce(&Budget) -> Result<(), Unknown>) -> Attempt<()> {
+        if self.applies && self.spent.is_none() {
+            self.spent = ask(&self.budget).err();
+        }
+        self.spent.as_ref().filter(|_| self.applies).map_or(Ok(()), refuse)
+    }
+}
