@@ -117,7 +117,10 @@ impl Superposition {
                 "the sort {sort} may have too few values for a model of the equations"
             )));
         }
-        let awkward = completion.equations().find(|equation| !equation.is_regular(terms));
+        // The ordering cannot tell two arrangements of a list apart, so it may give an instance no direction either.
+        let mut axioms = self.axioms.ops.iter().map(|&op| signature.op(op).axioms);
+        let is_total = axioms.all(|axioms| axioms.comm || !axioms.assoc);
+        let awkward = completion.equations().find(|it| !it.is_regular(terms) || !it.oriented && !is_total);
         let shown = awkward.map(|equation| equation.sides.map(|side| show(terms, side).brief().to_string()));
         shown.map(|[left, right]| {
             Unknown::Oracle(format!("completion derived {left} = {right}, which cannot rewrite every instance"))
@@ -139,7 +142,7 @@ impl Procedure for Superposition {
         };
         let mut decision = self.refute(&mut presentation, &equalities, terms, budget)?;
         if let Decision::Model(Valuation { doubt, .. }) = &mut decision {
-            *doubt = self.axioms.doubt().or_else(|| self.doubt(&presentation.completion, terms));
+            *doubt = self.axioms.doubt(conjunction.seen, terms).or_else(|| self.doubt(&presentation.completion, terms));
         }
         self.last = Some(presentation);
         Ok(decision)

@@ -2,7 +2,8 @@
 
 use super::conjunction::mention;
 use crate::kernel::{Unknown, axioms_of};
-use crate::term::{OpId, SortId, SortKind, TermId, Terms, TheoryId};
+use crate::syntax::show;
+use crate::term::{OpId, Rank, SortId, SortKind, TermId, Terms, TheoryId};
 use crate::theory::{Body, Rule, Theories};
 
 #[derive(Clone)]
@@ -104,8 +105,16 @@ impl Equational {
         self.constants.iter().map(|&constant| mention(constant, self.theories[0], terms)).collect()
     }
 
-    /// A model that ignores an equation may break it.
-    pub fn doubt(&self) -> Option<Unknown> {
-        self.unusable.first().map(|(_, reason)| reason.clone())
+    /// A model that ignores an equation may break it. So may one that takes a term of another theory to be
+    /// of its written sort, when equalities between its arguments could narrow that.
+    pub fn doubt(&self, seen: &[TermId], terms: &Terms) -> Option<Unknown> {
+        let may_narrow = |&&term: &&TermId| {
+            let is_lower = |rank: &Rank| terms.signature.supersorts(rank.result).contains(&terms.sort(term));
+            !self.owns(terms.op(term)) && terms.head(term).ranks.iter().any(is_lower)
+        };
+        self.unusable.first().map(|(_, reason)| reason.clone()).or_else(|| {
+            let term = show(terms, *seen.iter().find(may_narrow)?).brief();
+            Some(Unknown::Incomplete(format!("the sort of {term} depends on the values of its arguments")))
+        })
     }
 }

@@ -81,3 +81,60 @@ fn agrees_with_brute_force() {
         }
     }
 }
+
+/// The arguments of a pattern, each as its multiples of `one` and of the variables `a` and `b`.
+type Pattern = [[usize; 3]; 2];
+
+/// Two patterns that share no instance, and together have all those of `pattern`.
+fn halves(pattern: Pattern, rng: &mut fastrand::Rng) -> [Pattern; 2] {
+    let (v, w) = if rng.bool() { (1, 2) } else { (2, 1) };
+    // What each half puts for the variables `v` and `w`, as multiples of `one`, `v` and `w`.
+    let substitutions = match rng.usize(..3) {
+        0 => [[[0, 0, 0], [0, 0, 1]], [[1, 1, 0], [0, 0, 1]]],
+        1 => [[[0, 2, 0], [0, 0, 1]], [[1, 2, 0], [0, 0, 1]]],
+        _ => [[[0, 1, 0], [0, 1, 1]], [[1, 1, 1], [0, 0, 1]]],
+    };
+    substitutions.map(|[for_v, for_w]| {
+        pattern.map(|sum| {
+            let mut result = [sum[0], 0, 0];
+            for (at, part) in [0, v, w].into_iter().enumerate() {
+                result[part] += sum[v] * for_v[at] + sum[w] * for_w[at];
+            }
+            result
+        })
+    })
+}
+
+#[test]
+fn a_dropped_case_is_never_taken_to_be_covered() {
+    let mut rng = fastrand::Rng::with_seed(5);
+    for _ in 0..12 {
+        let mut patterns = vec![[[0, 1, 0], [0, 0, 1]]];
+        for _ in 0..rng.usize(1..3) {
+            let has_both = |pattern: &Pattern| (1..3).all(|at| pattern.iter().any(|sum| sum[at] > 0));
+            rng.shuffle(&mut patterns);
+            let whole = patterns.swap_remove(patterns.iter().position(has_both).unwrap());
+            patterns.extend(halves(whole, &mut rng));
+        }
+        let sum = |counts: [usize; 3]| {
+            let summands = [", one", ", a", ", b"].iter().zip(counts).map(|(text, count)| text.repeat(count));
+            format!("add(nought, nought{})", summands.collect::<String>())
+        };
+        let equations: Vec<String> =
+            patterns.iter().map(|&[x, y]| format!("eq ok({}, {}) = true", sum(x), sum(y))).collect();
+        let [x, y] = patterns[0].map(|[ones, a, b]| sum([ones + a + 2 * b, 0, 0]));
+        for (dropped, arguments, answer) in [(0, "x, y".into(), Answer::Unsat), (1, format!("{x}, {y}"), Answer::Sat)] {
+            let text = format!(
+                "theory Sums {{
+                   sort Sum  var a, b : Sum
+                   op nought, one : Sum [ctor]  op add : Sum, Sum -> Sum [ctor, assoc, comm, id nought]
+                   op ok : Sum, Sum -> Bool  {}
+                   oracle variants
+                 }}
+                 use Sums  const x, y : Sum  check not ok({arguments})",
+                equations[dropped..].join("  ")
+            );
+            assert_eq!(Module::from_text(&text).unwrap().answers(&Options::default())[0].answer, answer, "{text}");
+        }
+    }
+}

@@ -42,7 +42,7 @@ pub fn is_rigid(term: TermId, terms: &Terms) -> bool {
 }
 
 /// Each way to pick one member of each list.
-pub fn tuples<'a>(lists: &'a [&'a [TermId]]) -> impl Iterator<Item = Vec<TermId>> + 'a {
+fn tuples<'a>(lists: &'a [&'a [TermId]]) -> impl Iterator<Item = Vec<TermId>> + 'a {
     let count = lists.iter().fold(1, |product: usize, list| product.saturating_mul(list.len()));
     (0..count).map(move |mut code| {
         let mut pick = |list: &[TermId]| {
@@ -69,6 +69,10 @@ impl Algebra {
     /// Whether it is one of the theory's operators, and no constructor.
     pub fn is_defined(&self, op: OpId) -> bool {
         self.theory.owns(op) && !self.constructors.contains(&op)
+    }
+
+    pub fn defined(&self) -> impl Iterator<Item = OpId> {
+        self.theory.ops.iter().copied().filter(|&op| self.is_defined(op))
     }
 
     /// Whether these terms have no defined operator.

@@ -100,6 +100,7 @@ impl Constraints {
             if let Some(conflict) = self.violation().or_else(|| self.review_calls(context)) {
                 return Ok(Err(conflict));
             }
+            self.confine_results(context.terms);
             self.open.retain(|open| open.relation != Relation::Equal || open.sides[0] != open.sides[1]);
             let solved =
                 self.open.iter().enumerate().find_map(|(at, open)| Some((at, solved_form(open, context.terms)?)));
@@ -110,12 +111,14 @@ impl Constraints {
     }
 
     /// Turns a call that has been evaluated, or that repeats another, into an equation.
-    /// A stuck call that has been evaluated is a conflict, since other branches cover that.
-    fn review_calls(&mut self, context: &Context<'_>) -> Option<Support> {
+    /// A stuck call that has been evaluated is a conflict, if the branches of narrowing cover that.
+    /// They do not where an identity evaluates it.
+    fn review_calls(&mut self, Context { algebra, terms, .. }: &Context<'_>) -> Option<Support> {
+        let is_covered = || algebra.defined().all(|op| terms.signature.op(op).axioms.identity.is_none());
         let mut results: FxHashMap<TermId, (TermId, Support)> = FxHashMap::default();
         for call in self.open.iter_mut().filter(|open| matches!(open.relation, Relation::Call | Relation::Stuck)) {
-            if context.algebra.are_data(&call.sides[..1], context.terms) {
-                if std::mem::replace(&mut call.relation, Relation::Equal) == Relation::Stuck {
+            if algebra.are_data(&call.sides[..1], terms) {
+                if std::mem::replace(&mut call.relation, Relation::Equal) == Relation::Stuck && is_covered() {
                     return Some(call.support.clone());
                 }
             } else if let Some((result, support)) = results.get(&call.sides[0]) {
@@ -126,6 +129,19 @@ impl Constraints {
             }
         }
         None
+    }
+
+    /// The value of a stuck call is of the call's sort, which may have narrowed with those of its arguments.
+    fn confine_results(&mut self, terms: &mut Terms) {
+        for at in 0..self.open.len() {
+            let Constraint { relation, sides: [call, result], .. } = self.open[at];
+            if relation == Relation::Stuck && !terms.signature.is_subsort(terms.sort(result), terms.sort(call)) {
+                let confined = self.fresh.variable(terms.sort(call), terms);
+                self.open[at].sides[1] = confined;
+                let support = self.open[at].support.clone();
+                self.open.push(Constraint { relation: Relation::Equal, sides: [confined, result], support });
+            }
+        }
     }
 
     /// The value of each bound variable, in terms of the others.

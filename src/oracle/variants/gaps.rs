@@ -3,19 +3,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::algebra::{Algebra, Origin, subsorts, tuples};
-use crate::kernel::{Budget, Unknown};
-use crate::rewrite::{Fresh, Unifiers};
-use crate::term::{Args, OpId, TermId, Terms};
+use super::cases::Cases;
+use super::constraints::Context;
+use super::cover::Cover;
+use crate::kernel::Unknown;
+use crate::rewrite::Fresh;
+use crate::term::{OpId, TermId, Terms};
 
 /// How often the cases of one operator are split by constructors.
 const MAX_SPLITS: usize = 2000;
-/// A case that splitting does not settle is tried on about this many ground instances,
-const MAX_TRIALS: f64 = 600.0;
-/// with each variable drawn from a sample of this size.
-const SAMPLE_SIZE: usize = 24;
-/// In a case with at most this many variables, so many of the smallest values are also tried repeated.
-const REPEATED_VALUES: usize = 3;
 
 #[derive(Default)]
 pub struct Gaps {
@@ -26,23 +22,29 @@ pub struct Gaps {
 }
 
 impl Gaps {
-    pub fn new(algebra: &mut Algebra, terms: &mut Terms, budget: &Budget) -> Result<Gaps, Unknown> {
+    pub fn new(context: &mut Context<'_>) -> Result<Gaps, Unknown> {
         let mut gaps = Gaps::default();
-        for op in algebra.theory.ops.clone().into_iter().filter(|&op| algebra.is_defined(op)).collect::<Vec<OpId>>() {
-            let axioms = terms.signature.op(op).axioms;
-            let missing = missing_cases(op, algebra, terms, budget)?;
+        for op in context.algebra.defined().collect::<Vec<OpId>>() {
+            let axioms = context.terms.signature.op(op).axioms;
             // An identity turns an application into a value with no equation, which narrowing does not see.
-            if axioms.identity.is_some() || !algebra.theory.unusable.is_empty() {
+            if axioms.identity.is_some() || !context.algebra.theory.unusable.is_empty() {
                 gaps.cases.insert(op, None);
-            } else if !missing.is_empty() {
-                gaps.cases.insert(op, Some(missing).filter(|_| axioms.is_empty()));
+            } else if let missing @ [_, ..] = &missing_cases(op, context)?[..] {
+                gaps.cases.insert(op, axioms.is_empty().then(|| missing.to_vec()));
             }
         }
+        let Context { algebra, terms, .. } = context;
         let equations = &algebra.theory.equations;
         let is_exact = |gaps: &Gaps, left: TermId| gaps.cases.get(&terms.op(left)).is_none_or(Option::is_some);
         while let Some(&(left, _)) =
             equations.iter().find(|&&(left, right)| is_exact(&gaps, left) && gaps.occur_in(&[right], terms))
         {
+            if !algebra.is_defined(terms.op(left)) {
+                let name = &terms.head(left).name;
+                return Err(Unknown::Incomplete(format!(
+                    "an equation may leave the constructor `{name}` with no value"
+                )));
+            }
             gaps.cases.insert(terms.op(left), None);
         }
         let is_nested = |op: &OpId| terms.signature.op(*op).axioms.assoc;
@@ -73,133 +75,33 @@ impl Gaps {
 }
 
 /// Applications of `op` to constructor terms that cover those that no equation rewrites.
-fn missing_cases(op: OpId, algebra: &mut Algebra, terms: &mut Terms, budget: &Budget) -> Result<Vec<TermId>, Unknown> {
-    let lefts: Vec<TermId> =
-        algebra.theory.equations.iter().map(|&(left, _)| left).filter(|&left| terms.op(left) == op).collect();
-    let mut fresh = Fresh::beyond(&lefts, terms);
-    let mut cases: Vec<TermId> = Vec::new();
-    for rank in terms.signature.op(op).ranks.clone() {
-        let args: Args = rank.args.iter().map(|&sort| fresh.variable(sort, terms)).collect();
-        cases.push(terms.make(op, &args));
-    }
+/// A case is left out only on a proof that the equations rewrite all of it.
+fn missing_cases(op: OpId, context: &mut Context<'_>) -> Result<Vec<TermId>, Unknown> {
+    let ranks = context.terms.signature.op(op).ranks.clone();
+    let (mut cases, mut cover) = (Cases::new(op, context), Cover::default());
+    let mut open: Vec<TermId> = ranks.iter().map(|rank| cases.application(op, rank)).collect();
     let (mut missing, mut splits) = (Vec::new(), 0);
-    while let Some(case) = cases.pop() {
-        if terms.op(case) != op || algebra.narrower.normalize(case, terms, budget)? != case {
+    while let Some(case) = open.pop() {
+        if cases.is_rewritten(case)? {
             continue;
         }
-        let Some(needed) = needed_variables(case, &lefts, fresh, terms, budget)? else {
-            missing.push(case);
-            continue;
-        };
-        let split =
-            needed.into_iter().find_map(|variable| Some((variable, shapes(variable, algebra, &mut fresh, terms)?)));
-        match split.filter(|_| splits < MAX_SPLITS) {
-            Some((variable, shapes)) => {
+        let mut needed = cases.needed_variables(case)?.unwrap_or_default();
+        needed.retain(|&variable| splits < MAX_SPLITS && has_plain_shapes(variable, cases.context));
+        match needed.into_iter().find_map(|variable| cases.split(case, variable)) {
+            Some(narrower) => {
                 splits += 1;
-                cases.extend(
-                    shapes.into_iter().map(|shape| terms.replace(case, |_, part| (part == variable).then_some(shape))),
-                );
+                open.extend(narrower);
             }
-            None if has_stuck_instance(case, &lefts, algebra, terms, budget)? => missing.push(case),
-            None => {}
+            None if cover.proves(case, &mut cases)? => {}
+            None => missing.push(case),
         }
     }
     Ok(missing)
 }
 
-/// The variables of which a left side wants to know more than that they are equal. `None` if none fits the case.
-fn needed_variables(
-    case: TermId,
-    lefts: &[TermId],
-    fresh: Fresh,
-    terms: &mut Terms,
-    budget: &Budget,
-) -> Result<Option<Vec<TermId>>, Unknown> {
-    let mut needed: Option<Vec<TermId>> = None;
-    for &left in lefts {
-        let mut unifiers = Unifiers::new(&[(case, left)], fresh);
-        if unifiers.advance(terms, budget)? {
-            let variables = terms.variables(&[case]).into_iter().filter(|&variable| {
-                let value = unifiers.apply(variable, terms);
-                terms.as_variable(value).is_none() || terms.sort(value) != terms.sort(variable)
-            });
-            needed.get_or_insert_default().extend(variables);
-        }
-    }
-    Ok(needed)
-}
-
-/// Terms that together cover the values of a variable, each with more structure than it has.
-fn shapes(variable: TermId, algebra: &Algebra, fresh: &mut Fresh, terms: &mut Terms) -> Option<Vec<TermId>> {
-    let mut shapes = Vec::new();
-    for sort in subsorts(terms.sort(variable), terms) {
-        match algebra.origin(sort, terms) {
-            Origin::Nowhere => {}
-            Origin::Named(values) => shapes.extend(values),
-            Origin::Atoms if sort == terms.sort(variable) => return None,
-            Origin::Atoms => shapes.push(fresh.variable(sort, terms)),
-        }
-    }
-    for (op, rank) in algebra.builders(terms.sort(variable), terms) {
-        if terms.signature.op(op).axioms.assoc || terms.signature.op(op).axioms.identity.is_some() {
-            return None;
-        }
-        let args: Args = rank.args.iter().map(|&sort| fresh.variable(sort, terms)).collect();
-        shapes.push(terms.make(op, &args));
-    }
-    Some(shapes)
-}
-
-/// Terms that repeat one small value more often than any left side has arguments under an `assoc` constructor.
-fn repetitions(
-    variable: TermId,
-    small: &[TermId],
-    lefts: &[TermId],
-    algebra: &Algebra,
-    terms: &mut Terms,
-) -> Vec<TermId> {
-    let mut repetitions = Vec::new();
-    for (op, rank) in algebra.builders(terms.sort(variable), terms) {
-        let widths =
-            terms.subterms(lefts).into_iter().filter(|&part| terms.op(part) == op).map(|part| terms.args(part).len());
-        let Some(widest) = widths.max().filter(|_| terms.signature.op(op).axioms.assoc) else { continue };
-        for &value in small.iter().take(REPEATED_VALUES) {
-            if rank.args.iter().all(|&due| terms.signature.is_subsort(terms.sort(value), due)) {
-                repetitions.push(terms.make(op, &vec![value; widest + 1]));
-            }
-        }
-    }
-    repetitions
-}
-
-fn has_stuck_instance(
-    case: TermId,
-    lefts: &[TermId],
-    algebra: &mut Algebra,
-    terms: &mut Terms,
-    budget: &Budget,
-) -> Result<bool, Unknown> {
-    let variables = terms.variables(&[case]);
-    let each = (MAX_TRIALS.powf(1.0 / variables.len() as f64) as usize).max(2);
-    let mut lists = Vec::new();
-    for &variable in &variables {
-        let mut values = algebra.sample(terms.sort(variable), SAMPLE_SIZE, terms, budget)?.values;
-        // The smallest values, and some from all over the sample.
-        let spread = values.split_off(values.len().min(each.div_ceil(2)));
-        values.extend(spread.iter().rev().step_by(spread.len().div_ceil(each / 2).max(1)));
-        if variables.len() <= REPEATED_VALUES {
-            values.extend(repetitions(variable, &values, lefts, algebra, terms));
-        }
-        lists.push(values);
-    }
-    for values in tuples(&lists.iter().map(Vec::as_slice).collect::<Vec<_>>()) {
-        budget.tick()?;
-        let instance =
-            terms.replace(case, |_, part| variables.iter().position(|&variable| variable == part).map(|at| values[at]));
-        let normal = algebra.narrower.normalize(instance, terms, budget)?;
-        if !algebra.are_data(&[normal], terms) {
-            return Ok(true);
-        }
-    }
-    Ok(false)
+/// Whether splitting the variable ends at the depth of the patterns. Search tries each missing case, so they must be few.
+fn has_plain_shapes(variable: TermId, Context { algebra, terms, .. }: &Context<'_>) -> bool {
+    let mut axioms =
+        algebra.builders(terms.sort(variable), terms).into_iter().map(|(op, _)| terms.signature.op(op).axioms);
+    axioms.all(|axioms| !axioms.assoc && axioms.identity.is_none())
 }

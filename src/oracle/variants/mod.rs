@@ -1,7 +1,9 @@
 //! `oracle variants`: satisfiability over the constructor terms of a theory, from its equations alone.
 
 mod algebra;
+mod cases;
 mod constraints;
+mod cover;
 mod gaps;
 mod search;
 
@@ -190,7 +192,7 @@ impl Procedure for VariantSat {
             Some(prepared) => prepared,
             missing => {
                 let mut algebra = Algebra::new(self.theory.clone(), terms, budget)?;
-                let gaps = Gaps::new(&mut algebra, terms, budget)?;
+                let gaps = Gaps::new(&mut Context { algebra: &mut algebra, terms, budget })?;
                 missing.insert((algebra, gaps))
             }
         };
@@ -203,7 +205,7 @@ impl Procedure for VariantSat {
                 let values = valuation(images, &solved, sample_size, context)?;
                 let doubt = self
                     .theory
-                    .doubt()
+                    .doubt(conjunction.seen, context.terms)
                     .or_else(|| doubt_calls(&solved, gaps, context))
                     .or_else(|| doubt_atoms(&values, context));
                 Decision::Model(Valuation { values, doubt })

@@ -10,7 +10,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use self::goal::{Cases, Goal, collapses, lowerings, sequences};
-pub use self::goal::{Fresh, carriers};
+pub use self::goal::{Fresh, carriers, may_be_identity};
 use self::multiset::{Repeats, Selections};
 use super::sorted::difference;
 use crate::kernel::{Budget, Unknown};
