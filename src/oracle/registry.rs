@@ -13,7 +13,7 @@ use super::equational::foundations;
 use super::linear::Linear;
 use super::polynomial::Nonlinear;
 use super::process::{ExternalSolver, Process};
-use super::shostak::{self, Shostak};
+use super::shostak;
 use crate::kernel::{Attachment, Oracle, OracleSource, Solvable, Unknown};
 use crate::term::{Name, TermId, Terms, TheoryId};
 use crate::theory::{Theories, Theory};
@@ -88,10 +88,10 @@ impl Registry {
             }
             (_, "acyclic") => (Box::new(Acyclic::default()), false),
             (_, "bits") => (Box::new(Bits::new(&group, theories, terms)?), true),
-            (_, "shostak") => (Box::new(Shostak::oracle(group[0], theories, terms)?), true),
             (_, "linear" | "integer" | "polynomial") => (arithmetic(&group, theories), false),
             (_, "variants") => return super::variants::attach(group, theories, terms),
             (_, "completion") => return Ok(super::completion::attach(group, theories, terms)),
+            (_, "shostak") => return shostak::attach(group[0], theories, terms),
             (_, "ac") => return super::ac::attach(group[0], theories, terms),
             _ => return Err(Unknown::Oracle(format!("there is no oracle `{name}`"))),
         };

@@ -9,9 +9,9 @@ use equations::Equations;
 use linear::Linear;
 
 use super::conjunction::{Conjunction, ConjunctionOracle, Decision, Procedure, Valuation};
-use crate::kernel::{Budget, SolutionSet, Solvable, Unknown};
+use crate::kernel::{Attachment, Budget, SolutionSet, Solvable, Unknown, axioms_of};
 use crate::term::{OpId, SortId, TermId, Terms, TheoryId};
-use crate::theory::Theories;
+use crate::theory::{Body, Theories};
 
 /// The fresh parameters that one solver has made.
 #[derive(Default)]
@@ -48,16 +48,26 @@ pub fn solvable(in_play: &[TheoryId], theories: &Theories, terms: &Terms) -> Res
 }
 
 /// Solves the equations, and then compares the canonical forms of the sides of each disequation.
-pub struct Shostak {
+struct Shostak {
     /// The reason for a solution is an equation, with its position in the conjunction.
     solutions: SolutionSet<(usize, TermId)>,
 }
 
-impl Shostak {
-    pub fn oracle(theory: TheoryId, theories: &Theories, terms: &Terms) -> Result<ConjunctionOracle<Shostak>, Unknown> {
-        let solutions = SolutionSet::new(Box::new(Equations::new(theory, theories, terms)?));
-        Ok(ConjunctionOracle::new(Shostak { solutions }, Vec::new()))
-    }
+pub fn attach(theory: TheoryId, theories: &Theories, terms: &Terms) -> Result<Attachment, Unknown> {
+    let solutions = SolutionSet::new(Box::new(Equations::new(theory, theories, terms)?));
+    let oracle = Box::new(ConjunctionOracle::new(Shostak { solutions }, Vec::new()));
+    Ok(Attachment { theories: vec![theory], decides_equations: is_pure(theory, theories, terms), oracle })
+}
+
+/// Whether the canonizer's equations have only the theory's own operators. The oracle would not
+/// hear what other theories know of the rest. The equations of the solver have formulas on the right.
+fn is_pure(theory: TheoryId, theories: &Theories, terms: &Terms) -> bool {
+    let is_own = |op: OpId| op == OpId::VARIABLE || terms.signature.op(op).theory == Some(theory);
+    axioms_of(theories, theory).all(|rule| match theories.rule(rule).body {
+        Body::Equation { left, .. } if terms.sort(left) == SortId::BOOL => is_own(terms.op(left)),
+        Body::Equation { left, right, .. } => terms.fringe(&[left, right], is_own).is_empty(),
+        _ => true,
+    })
 }
 
 impl Procedure for Shostak {
