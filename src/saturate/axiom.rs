@@ -21,6 +21,8 @@ enum Premise {
     Value {
         term: Program,
         variable: usize,
+        /// Whether a trigger or an earlier condition has given the variable its class.
+        is_bound: bool,
     },
     Custom {
         name: Name,
@@ -150,12 +152,16 @@ impl Axiom {
             return None;
         }
         let program = |&term: &TermId| Program::new(terms, term);
+        let mut valued = FxHashSet::default();
         let premise = |condition: &Condition| match condition {
             Condition::Formula(formula) | Condition::Entails(_, formula) => Some(match terms.args(*formula) {
                 [denied] if terms.op(*formula) == OpId::NOT => Premise::Guard(program(denied), false),
                 _ => Premise::Guard(program(formula), true),
             }),
-            Condition::Value { term, variable } => Some(Premise::Value { term: program(term), variable: *variable }),
+            Condition::Value { term, variable } => {
+                let is_bound = patterns[0].binds(*variable) || !valued.insert(*variable);
+                Some(Premise::Value { term: program(term), variable: *variable, is_bound })
+            }
             Condition::Custom { name, args } => {
                 Some(Premise::Custom { name: name.clone(), args: args.iter().map(program).collect() })
             }
@@ -239,10 +245,14 @@ impl Axiom {
                 }
                 value.is_some_and(|value| graph.term(terms, value) == TermId::from_bool(*holds))
             }
-            Premise::Value { term, variable } => {
+            Premise::Value { term, variable, is_bound } => {
                 let term = graph.instantiate(terms, term, bindings);
-                let value = graph.value(term).inspect(|&value| graph.relied.push((term, value)));
-                value.inspect(|&value| bindings[*variable] = value).is_some()
+                let Some(value) = graph.value(term) else { return false };
+                if !is_bound {
+                    bindings[*variable] = value;
+                }
+                graph.relied.push((term, bindings[*variable]));
+                graph.find(bindings[*variable]) == graph.find(value)
             }
             Premise::Custom { name, args } => {
                 let args: Ids = args.iter().map(|arg| graph.instantiate(terms, arg, bindings)).collect();
