@@ -43,7 +43,7 @@ impl Worker<'_> {
     fn dispatch(&mut self, query: &Query, budget: &Budget) -> Result<Report, Unknown> {
         match &query.kind {
             QueryKind::Check(formula) => Ok(self.decide(Goal::Check, *formula, query, budget)),
-            QueryKind::Reduce(term) => self.reduce(*term, budget),
+            QueryKind::Reduce(term) => Ok(self.reduce(*term, budget)),
             QueryKind::Search(search) => Ok(self.search(search, budget)),
             QueryKind::Prove(formula) => Ok(self.decide(Goal::Prove, *formula, query, budget)),
             QueryKind::Simplify { term, assumptions } => Ok(self.simplify(*term, assumptions, query, budget)),

@@ -2,7 +2,7 @@
 
 use super::query::Worker;
 use super::spelling::whole_text;
-use super::{Answer, Context, Error, Report, Term, Work};
+use super::{Answer, Context, Error, Report, Term, Work, trace};
 use crate::kernel::{Budget, Unknown};
 use crate::rewrite::{Inquiry, Prover, Witness};
 use crate::solve::{Config, Outcome, Session, Values};
@@ -37,7 +37,14 @@ impl Prover for Config {
 }
 
 impl Worker<'_> {
-    pub fn reduce(&mut self, term: TermId, budget: &Budget) -> Result<Report, Unknown> {
+    pub fn reduce(&mut self, term: TermId, budget: &Budget) -> Report {
+        let derivation = self.options.trace.then(|| Inquiry::new(self.module, &mut self.config).derive(term, budget));
+        let mut report = self.normal_form(term, budget).unwrap_or_else(|reason| Report::new(Answer::Unknown(reason)));
+        report.trace.extend(derivation.into_iter().flat_map(|steps| trace::render_derivation(&steps, self.module)));
+        report
+    }
+
+    fn normal_form(&mut self, term: TermId, budget: &Budget) -> Result<Report, Unknown> {
         let reduction = Inquiry::new(self.module, &mut self.config).reduce(term, &[], budget)?;
         let mut report = Report::new(Answer::Term(whole_text(&self.module.terms, reduction.term, budget)?));
         report.stats.extend(self.options.stats.then(|| rewriting_work(reduction.steps)));

@@ -1,14 +1,15 @@
-//! A run of the solver, written as a textbook derivation.
+//! A run of the solver or a reduction, written as a textbook derivation.
 
 use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use crate::rewrite::{Derivation, Firing};
 use crate::solve::{Event, Outcome, Report};
 use crate::syntax::show;
 use crate::term::{Name, Op, OpId, TermId, Terms};
-use crate::theory::Module;
+use crate::theory::{Body, Module};
 
 /// Deeper cases are told apart by their numbers alone.
 const DEEPEST_INDENT: usize = 12;
@@ -38,6 +39,22 @@ pub fn render(found: &Report, module: &mut Module) -> Vec<String> {
         lines.push(indented(open, "no rule adds anything: the theories agree on a model"));
     }
     lines
+}
+
+/// The equations that a `reduce` applied, each as its instance.
+pub fn render_derivation(derivation: &Derivation, Module { terms, theories }: &mut Module) -> Vec<String> {
+    let instance = |Firing { rule, bindings }: &Firing| {
+        let rule = theories.rule(*rule);
+        let Body::Equation { left, right, .. } = rule.body else { return None };
+        let value = |part| bindings.iter().find(|binding| binding.0 == part).map(|binding| binding.1);
+        let sides = [left, right].map(|side| terms.replace(side, |_, part| value(part)));
+        let named = |&(variable, value)| Some((rule.variables[terms.as_variable(variable)?].name.clone(), value));
+        let bindings = bindings.iter().filter_map(named).collect();
+        Some(Event::Instance { rule: rule.name.clone(), bindings, formula: terms.app(OpId::EQ, &sides) })
+    };
+    let mut events: Vec<Event> = derivation.firings.iter().filter_map(instance).collect();
+    events.extend((!derivation.is_whole).then_some(Event::Truncated));
+    events.iter().filter_map(|event| step(event, terms)).collect()
 }
 
 fn indented(depth: usize, text: &str) -> String {

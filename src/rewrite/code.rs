@@ -6,6 +6,7 @@
 
 use super::liveness::Lifetimes;
 use crate::term::{Builtin, Name, OpId, SortId, TermId};
+use crate::theory::RuleId;
 
 /// A slot of the running function's frame. It holds a node, or a position among a node's arguments.
 pub type Register = u32;
@@ -32,6 +33,8 @@ pub enum Question {
     Fresh(SortId),
     /// The result of an operator of the meta level; for `quote`, the normal form of what was inside one.
     Reflect(OpId),
+    /// No question: this equation fires, with the arguments for these variables.
+    Fired(Box<(RuleId, Vec<TermId>)>),
 }
 
 #[derive(Debug)]

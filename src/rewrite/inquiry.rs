@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Rewriter;
 use super::code::Question;
+use super::derivation::Firing;
 use super::machine::World;
 use crate::kernel::{Budget, Unknown};
 use crate::syntax::show_sort;
@@ -51,6 +52,7 @@ pub struct Inquiry<'a> {
     /// For the meta level: the equations of each theory, or all, and how many reductions are under way.
     pub(super) rewriters: FxHashMap<Option<TheoryId>, Rewriter>,
     pub(super) levels: usize,
+    pub(super) firings: Vec<Firing>,
 }
 
 /// A normal form, and the steps that it took.
@@ -71,6 +73,7 @@ impl<'a> Inquiry<'a> {
             proving: 0,
             rewriters: FxHashMap::default(),
             levels: 0,
+            firings: Vec::new(),
         }
     }
 
@@ -182,6 +185,7 @@ impl World for Inquiry<'_> {
             }
             Question::Fresh(sort) => Ok(self.input(*sort)),
             Question::Reflect(op) => self.reflect(*op, args, budget),
+            Question::Fired(fired) => self.note_firing(fired.0, &fired.1, args).map(|()| Some(TermId::TRUE)),
         }
     }
 }

@@ -39,8 +39,17 @@ impl Rewriter {
         roots: &[TermId],
         shared: bool,
     ) -> Rewriter {
-        let terms = &module.terms;
-        let mut definitions = definitions(terms, rules.filter_map(|id| Clause::equation(module.theories.rule(id))));
+        let clauses = rules.filter_map(|id| Clause::equation(module.theories.rule(id)));
+        Rewriter::for_clauses(&module.terms, clauses, roots, shared)
+    }
+
+    pub(super) fn for_clauses<'a>(
+        terms: &Terms,
+        clauses: impl Iterator<Item = Clause<'a>>,
+        roots: &[TermId],
+        shared: bool,
+    ) -> Rewriter {
+        let mut definitions = definitions(terms, clauses);
         let (mut pending, mut reached) = (roots.to_vec(), FxHashSet::default());
         while !pending.is_empty() {
             for term in terms.subterms(&std::mem::take(&mut pending)) {

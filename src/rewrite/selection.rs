@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::compile::faces;
 use crate::kernel::Unknown;
 use crate::term::{OpId, TermId, Terms};
 use crate::theory::{Body, Rule, Theories};
@@ -23,8 +24,8 @@ pub fn equations_on(roots: &[TermId], theories: &Theories, terms: &Terms) -> Res
             }
             ops.insert(terms.op(part));
         }
-        let applies =
-            |rule: &mut &Rule| matches!(rule.body, Body::Equation { left, .. } if ops.contains(&terms.op(left)));
+        let may_match = |left| faces(terms, left).into_iter().any(|face| ops.contains(&terms.op(face)));
+        let applies = |rule: &mut &Rule| matches!(rule.body, Body::Equation { left, .. } if may_match(left));
         for rule in unused.extract_if(.., applies) {
             let Body::Equation { left, right, otherwise } = rule.body else { continue };
             if otherwise || !rule.conditions.is_empty() {

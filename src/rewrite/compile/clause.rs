@@ -4,7 +4,7 @@ use super::pattern::{Extension, Fit};
 use super::{Compiler, shape};
 use crate::rewrite::code::{Instruction, Label, Question, Register};
 use crate::term::{Name, OpId, TermId, Terms};
-use crate::theory::{Body, Condition, Rule};
+use crate::theory::{Body, Condition, Rule, RuleId};
 
 /// An equation or a step, as rewriting reads it.
 #[derive(Clone, Copy)]
@@ -14,21 +14,30 @@ pub struct Clause<'a> {
     pub right: TermId,
     pub conditions: &'a [Condition],
     pub otherwise: bool,
+    /// The rule to report each time it fires.
+    pub traced: Option<RuleId>,
 }
 
 impl<'a> Clause<'a> {
     pub fn plain(left: TermId, right: TermId) -> Clause<'a> {
-        Clause { name: None, left, right, conditions: &[], otherwise: false }
+        Clause { name: None, left, right, conditions: &[], otherwise: false, traced: None }
     }
 
     pub fn equation(rule: &'a Rule) -> Option<Clause<'a>> {
         let Body::Equation { left, right, otherwise } = rule.body else { return None };
-        Some(Clause { name: Some(&rule.name), left, right, conditions: &rule.conditions, otherwise })
+        Some(Clause { name: Some(&rule.name), left, right, conditions: &rule.conditions, otherwise, traced: None })
     }
 
     pub fn step(rule: &'a Rule) -> Option<Clause<'a>> {
         let Body::Step { left, right } = rule.body else { return None };
-        Some(Clause { name: Some(&rule.name), left, right, conditions: &rule.conditions, otherwise: false })
+        Some(Clause {
+            name: Some(&rule.name),
+            left,
+            right,
+            conditions: &rule.conditions,
+            otherwise: false,
+            traced: None,
+        })
     }
 
     fn condition_terms(&self) -> Vec<TermId> {
@@ -106,6 +115,11 @@ impl Compiler<'_> {
             self.emit(Instruction::Known { terms: subject.into(), fail });
         }
         clause.conditions.iter().for_each(|condition| self.condition(condition));
+        if let Some(rule) = clause.traced {
+            let variables = shape::variables(self.terms, &clause.terms());
+            let values: Vec<Register> = variables.iter().map(|&variable| self.known_value(variable)).collect();
+            self.ask(Question::Fired(Box::new((rule, variables))), &values);
+        }
     }
 
     /// The arguments of the right side together with the extension, if there is one.

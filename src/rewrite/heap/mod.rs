@@ -126,16 +126,17 @@ impl Heap {
         self.defined.contains(&op)
     }
 
-    /// Whether applications of `op` stand for values that are not known: nothing defines it, and its sort has
-    /// values of its own.
+    /// Whether applications of `op` stand for values that are not known: its sort has values of its own, and
+    /// nothing defines it, or it reads a table, of which equations say only a part.
     pub fn is_unknown(&self, signature: &Signature, op: OpId) -> bool {
         let declared = signature.op(op);
         let has_values = |sort| signature.sort(sort).kind != SortKind::Free;
+        let is_read = |&sort: &SortId| signature.sort(sort).table.is_some_and(|table| table.read == op);
         op == OpId::VARIABLE
             || declared.builtin.is_none()
                 && !declared.is_constructor()
                 && declared.ranks.iter().any(|rank| has_values(rank.result))
-                && !self.is_defined(op)
+                && (!self.is_defined(op) || declared.ranks[0].args.iter().any(is_read))
     }
 
     /// The node exactly as given.

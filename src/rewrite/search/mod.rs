@@ -61,7 +61,8 @@ impl Inquiry<'_> {
         let rules: Vec<Rule> = theories.rule_ids().map(|id| theories.rule(id).clone()).collect();
         let lefts =
             rules.iter().filter_map(|rule| if let Body::Step { left, .. } = rule.body { Some(left) } else { None });
-        if computes(&self.module.terms, &lefts.chain([search.pattern]).collect::<Vec<TermId>>()) {
+        let patterns: Vec<TermId> = lefts.chain([search.pattern]).collect();
+        if computes(&self.module.terms, &patterns) {
             self.note_doubt(Unknown::Incomplete(
                 "a pattern computes with a variable, and is matched only as written".into(),
             ));
@@ -71,6 +72,9 @@ impl Inquiry<'_> {
         let mut roots = steps.terms();
         roots.extend(search.conditions.iter().flat_map(Condition::terms).chain(search.assumptions.iter().copied()));
         roots.extend([search.start, search.pattern]);
+        if compares_tables(&self.module.terms, &patterns, &roots) {
+            self.note_doubt(Unknown::Incomplete("arrays, sets and the like are compared only as written".into()));
+        }
         let mut explorer = Explorer {
             rewriter: Rewriter::for_terms(self.module, self.module.theories.rule_ids(), &roots, true),
             asks_oracles: conditions().any(|it| matches!(it, Condition::Entails(..) | Condition::Value { .. })),
@@ -92,6 +96,14 @@ impl Inquiry<'_> {
 fn computes(terms: &Terms, patterns: &[TermId]) -> bool {
     let is_open = |term: TermId| terms.args(term).iter().any(|&arg| terms.as_variable(arg).is_some());
     terms.subterms(patterns).into_iter().any(|term| terms.builtin(term).is_some() && is_open(term))
+}
+
+/// Whether a pattern spells out a table, or a formula compares two. One table has many normal forms.
+fn compares_tables(terms: &Terms, patterns: &[TermId], formulas: &[TermId]) -> bool {
+    let is_table = |&term: &TermId| terms.signature.sort(terms.sort(term)).table.is_some();
+    let compares = |term| matches!(terms.op(term), OpId::EQ | OpId::DISTINCT) && terms.args(term).iter().any(is_table);
+    terms.subterms(patterns).iter().any(|term| is_table(term) && terms.as_variable(*term).is_none())
+        || terms.subterms(formulas).into_iter().any(compares)
 }
 
 impl Explorer<'_, '_> {
