@@ -1,5 +1,6 @@
 //! Tests of the library and the command line that take more than an input file.
 
+mod architecture;
 mod arithmetic;
 mod binary;
 mod bridge;

@@ -109,15 +109,12 @@ impl Values {
             (OpId::DISTINCT, _) => Some(TermId::from_bool((1..args.len()).all(|at| !args[..at].contains(&args[at])))),
             (OpId::ITE, _) => Some(if args[0] == TermId::TRUE { args[1] } else { args[2] }),
             (_, Some(_)) => {
-                let result = terms.make(op, args);
-                match terms.builtin(result) {
-                    // A division by zero.
-                    None => {
-                        let (op, args) = (terms.op(result), terms.copy_args(result));
-                        self.apply(module, op, &args, config, budget)
-                    }
-                    Some(_) => is_final(terms, result).then_some(result),
-                }
+                let mut by_zero = None;
+                let value = self.model.apply(terms, op, args, &mut |_, op, args| {
+                    by_zero = Some((op, Args::from_slice(args)));
+                    None
+                });
+                value.or_else(|| by_zero.and_then(|(op, args)| self.apply(module, op, &args, config, budget)))
             }
             _ if matches!(declared.role, Role::DatatypeConstructor { .. }) => Some(terms.app(op, args)),
             _ => match (self.row(terms, op, args), declared.theory) {
