@@ -44,6 +44,8 @@ const SLOW_STRIDE: Duration = Duration::from_micros(500);
 const MEMORY_CHECK_INTERVAL: Duration = Duration::from_millis(1);
 /// An operation on numbers up to this long is a small step.
 pub const SHORT_NUMBER_BITS: u64 = 4096;
+/// How many nanoseconds of work on long numbers count as a step.
+const NANOS_A_STEP: u64 = 100;
 /// The time and memory that reading gets at least, so that small files load whatever the limits on their queries.
 const LEAST_FOR_READING: (Duration, usize) = (Duration::from_millis(500), 32 << 20);
 
@@ -53,6 +55,7 @@ pub struct Budget {
     deadline: Option<Instant>,
     memory_bytes: Option<usize>,
     cancelled: Option<Arc<AtomicBool>>,
+    steps_left: Cell<Option<u64>>,
     ticks_left: Cell<u32>,
     /// How many ticks the present stride has, and when it began.
     stride: Cell<Option<(u32, Instant)>>,
@@ -78,6 +81,17 @@ impl Budget {
         Budget { deadline: self.deadline.into_iter().chain(Instant::now().checked_add(time)).min(), ..self.clone() }
     }
 
+    /// The same limits, but only about this many small steps, which end at the same place on every machine.
+    pub fn with_steps(&self, steps: u64) -> Budget {
+        Budget { steps_left: Cell::new(Some(steps)), ticks_left: Cell::new(0), ..self.clone() }
+    }
+
+    /// Counts many small steps, and looks at the limits.
+    pub fn spend(&self, steps: u64) -> Result<(), Unknown> {
+        self.steps_left.update(|left| left.map(|left| left.saturating_sub(steps)));
+        self.check()
+    }
+
     pub fn deadline(&self) -> Option<Instant> {
         self.deadline
     }
@@ -96,8 +110,8 @@ impl Budget {
 
     #[cold]
     fn end_stride(&self) -> Result<(), Unknown> {
-        if self.deadline.is_none() && self.memory_bytes.is_none() {
-            return self.check().map(|()| self.ticks_left.set(LONGEST_STRIDE));
+        if self.steps_left.get().is_some() || (self.deadline.is_none() && self.memory_bytes.is_none()) {
+            return self.spend(LONGEST_STRIDE.into()).map(|()| self.ticks_left.set(LONGEST_STRIDE));
         }
         let now = Instant::now();
         self.check_at(|| now)?;
@@ -117,8 +131,13 @@ impl Budget {
         if bits <= SHORT_NUMBER_BITS {
             return Ok(());
         }
-        let cost = Duration::from_nanos((bits / 64).saturating_pow(2).saturating_mul(operations as u64));
-        if self.time_left().is_some_and(|left| left < cost) { Err(Unknown::Timeout) } else { self.check() }
+        let nanos = (bits / 64).saturating_pow(2).saturating_mul(operations as u64);
+        self.spend(nanos / NANOS_A_STEP)?;
+        if self.time_left().is_some_and(|left| left < Duration::from_nanos(nanos)) {
+            Err(Unknown::Timeout)
+        } else {
+            Ok(())
+        }
     }
 
     /// Whether there is time to compute with those of the terms that are numerals.
@@ -135,6 +154,9 @@ impl Budget {
     fn check_at(&self, now: impl FnOnce() -> Instant) -> Result<(), Unknown> {
         if self.cancelled.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
             return Err(Unknown::Cancelled);
+        }
+        if self.steps_left.get() == Some(0) {
+            return Err(Unknown::Limit("the limit on steps was reached".into()));
         }
         if self.deadline.is_none() && self.memory_bytes.is_none() {
             return Ok(());
@@ -158,6 +180,16 @@ impl Budget {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_limit_on_steps_ends_at_one_place_with_or_without_a_clock() {
+        let ticks = |time| {
+            let budget = Budget::new(time, None, None).with_steps(1000);
+            std::iter::repeat_with(|| budget.tick()).take_while(Result::is_ok).count()
+        };
+        assert!((900..1100).contains(&ticks(None)));
+        assert_eq!(ticks(None), ticks(Some(Duration::from_secs(3600))));
+    }
 
     #[test]
     fn the_tick_after_a_slow_one_looks_at_the_limits() {

@@ -11,8 +11,10 @@ use crate::syntax::{show, show_sort};
 use crate::term::{Name, SortId, TermId, Terms};
 use crate::theory::{Loader, Theories};
 
-/// How long one experiment may take. Nearly all take a millisecond.
-const PATIENCE: Duration = Duration::from_secs(3);
+/// How many steps one experiment may take. Nearly all take a few thousand.
+const STEPS: u64 = 1_000_000;
+/// For what steps do not measure, such as an external solver. Reaching it ends the checks, with a warning.
+const TIME: Duration = Duration::from_secs(30);
 
 pub struct Bench {
     pub loader: Loader,
@@ -50,8 +52,25 @@ impl Bench {
     }
 
     /// The limits of one experiment.
-    pub fn patience(&self) -> Budget {
-        self.budget.at_most(PATIENCE)
+    fn patience(&self) -> Budget {
+        self.budget.at_most(TIME).with_steps(STEPS)
+    }
+
+    /// Fails if an experiment with these limits ran out of anything but steps, so that no finding is lost in silence.
+    fn went_in_time(&self, patience: &Budget) -> Result<(), Unknown> {
+        self.budget.check()?;
+        let overdue = |_| Unknown::Limit(format!("an experiment took more than {} seconds", TIME.as_secs()));
+        patience.with_steps(STEPS).check().map_err(overdue)
+    }
+
+    /// The result of an experiment, unless it reaches a limit of its own.
+    pub fn attempt<T>(
+        &mut self,
+        experiment: impl FnOnce(&mut Terms, &Budget) -> Result<T, Unknown>,
+    ) -> Result<Option<T>, Unknown> {
+        let patience = self.patience();
+        let result = experiment(self.terms_mut(), &patience);
+        self.went_in_time(&patience).map(|()| result.ok())
     }
 
     /// The free constant of this sort and number.
@@ -78,7 +97,6 @@ impl Bench {
         mentioned.iter().enumerate().map(mention).collect()
     }
 
-    /// Fails only when the limits of the whole run are reached.
     pub fn report(&mut self, formulas: &[TermId], rules: Rules, config: Config) -> Result<Report, Unknown> {
         let (budget, module) = (self.patience(), &mut self.loader.module);
         let mut swap =
@@ -87,7 +105,7 @@ impl Bench {
         let report = Session::new(config).check(module, formulas, &budget);
         swap(&mut module.theories);
         self.work += report.stats.nodes as u64 + report.stats.decisions + report.stats.conflicts;
-        self.budget.check().map(|()| report)
+        self.went_in_time(&budget).map(|()| report)
     }
 
     pub fn check(&mut self, formulas: &[TermId], rules: Rules) -> Result<Outcome, Unknown> {

@@ -45,15 +45,16 @@ fn is_data(term: TermId, terms: &Terms) -> bool {
     terms.head(term).is_constructor() || term.as_bool().is_some()
 }
 
-/// Whether every equation takes its arguments apart by constructors alone, and some does.
+/// Whether some equation takes its arguments apart by constructors alone. Others may state laws of the function itself.
 fn is_defined_by_cases(op: OpId, cases: &[Case<'_>], terms: &Terms) -> bool {
-    let patterns = terms.subterms(&cases.iter().flat_map(|case| terms.args(case.0)).copied().collect::<Vec<_>>());
+    let patterns = |case: &Case<'_>| terms.subterms(terms.args(case.0));
     let is_pattern = |&part: &TermId| is_data(part, terms) || terms.is_value(part) || terms.as_variable(part).is_some();
-    let op = terms.signature.op(op);
-    !op.is_constructor()
-        && op.builtin.is_none()
-        && patterns.iter().all(is_pattern)
-        && patterns.iter().any(|&part| is_data(part, terms))
+    let is_case = |parts: Vec<TermId>| parts.iter().all(is_pattern) && parts.iter().any(|&part| is_data(part, terms));
+    let declared = terms.signature.op(op);
+    !declared.is_constructor()
+        && declared.builtin.is_none()
+        && cases.iter().flat_map(patterns).all(|part| is_pattern(&part) || terms.op(part) == op)
+        && cases.iter().map(patterns).any(is_case)
 }
 
 fn missed_call(
@@ -62,26 +63,30 @@ fn missed_call(
     rewriter: &mut Rewriter,
     bench: &mut Bench,
 ) -> Result<Option<TermId>, Unknown> {
-    let budget = bench.patience();
     for rank in bench.terms().signature.op(op).ranks.clone() {
         let mut values = IndexMap::new();
         let lists: Vec<Vec<TermId>> =
             rank.args.iter().map(|&sort| constructor_terms(sort, MAX_DEPTH, &mut values, bench)).collect();
-        let terms = &mut bench.loader.module.terms;
-        'calls: for args in samples::tuples(&lists, MAX_CALLS) {
-            let call = terms.make(op, &args);
-            for case in cases {
-                if !matches!(Matches::with_extension(terms, case.0, call).next(terms, &budget), Ok(None)) {
-                    continue 'calls;
+        let found = bench.attempt(|terms, budget| {
+            'calls: for args in samples::tuples(&lists, MAX_CALLS) {
+                let call = terms.make(op, &args);
+                for case in cases {
+                    if Matches::with_extension(terms, case.0, call).next(terms, budget)?.is_some() {
+                        continue 'calls;
+                    }
+                }
+                // An argument that rewrites is no case of its own.
+                if terms.op(call) == op && rewriter.normalize(terms, call, budget)? == call {
+                    return Ok(Some(call));
                 }
             }
-            // An argument that rewrites is no case of its own.
-            if terms.op(call) == op && rewriter.normalize(terms, call, &budget) == Ok(call) {
-                return Ok(Some(call));
-            }
+            Ok(None)
+        })?;
+        if let Some(call) = found.flatten() {
+            return Ok(Some(call));
         }
     }
-    bench.budget.check().map(|()| None)
+    Ok(None)
 }
 
 /// The smallest constructor terms of a sort. A constant stands for the values of a sort with no constructors.

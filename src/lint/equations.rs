@@ -1,7 +1,5 @@
 //! Checks that rewriting with the equations ends, and in one result.
 
-use std::time::Duration;
-
 use super::bench::{Bench, Rules};
 use super::finding::{Finding, Severity, about, listed};
 use super::samples;
@@ -12,9 +10,6 @@ use crate::solve::Outcome;
 use crate::syntax::Diagnostic;
 use crate::term::{Op, OpId, Role, TermId, Terms};
 use crate::theory::{Body, Rule};
-
-/// Rewriting a left side takes a few steps if it ends at all.
-const REWRITING_TIME: Duration = Duration::from_millis(200);
 
 struct Equation<'a> {
     rule: &'a Rule,
@@ -61,15 +56,8 @@ pub fn check(subject: &mut Subject, findings: &mut Vec<Finding>) -> Result<bool,
 }
 
 impl Checker<'_> {
-    /// Gives up on one experiment that reaches a limit, and on all of them when the whole run does.
-    fn attempt<T>(&self, result: Result<T, Unknown>) -> Result<Option<T>, Unknown> {
-        self.bench.budget.check().map(|()| result.ok())
-    }
-
     fn normalize(&mut self, term: TermId) -> Result<Option<TermId>, Unknown> {
-        let budget = self.bench.budget.at_most(REWRITING_TIME);
-        let result = self.rewriter.normalize(self.bench.terms_mut(), term, &budget);
-        self.attempt(result)
+        self.bench.attempt(|terms, budget| self.rewriter.normalize(terms, term, budget))
     }
 
     /// The terms on constants, with numerals that satisfy the premise; none if there are no such.
@@ -86,9 +74,8 @@ impl Checker<'_> {
 
     fn termination(&mut self, equations: &[Equation<'_>], own: usize) -> Result<Vec<Finding>, Unknown> {
         let sides: Vec<(TermId, TermId)> = equations.iter().map(|equation| equation.sides.into()).collect();
-        let budget = self.bench.patience();
-        let oriented = PathOrder::orienting(&sides, self.bench.terms_mut(), &budget);
-        let failures = self.attempt(oriented)?.map(|(_, failures)| failures).unwrap_or_default();
+        let oriented = self.bench.attempt(|terms, budget| PathOrder::orienting(&sides, terms, budget))?;
+        let failures = oriented.map(|(_, failures)| failures).unwrap_or_default();
         let mut findings = Vec::new();
         for &position in failures.iter().filter(|_| own > 0) {
             let equation = &equations[position];
@@ -118,9 +105,8 @@ impl Checker<'_> {
     fn divergence(&mut self, first: &Equation<'_>, second: &Equation<'_>) -> Result<Option<Finding>, Unknown> {
         let orders = if std::ptr::eq(first, second) { 1 } else { 2 };
         for (outer, inner) in [(first, second), (second, first)].into_iter().take(orders) {
-            let budget = self.bench.patience();
-            let overlaps = overlaps(outer, inner, self.bench.terms_mut(), &budget);
-            for (terms, premise) in self.attempt(overlaps)?.unwrap_or_default() {
+            let overlaps = self.bench.attempt(|terms, budget| overlaps(outer, inner, terms, budget))?;
+            for (terms, premise) in overlaps.unwrap_or_default() {
                 let Some([peak, a, b]) = self.ground(terms, premise)? else { continue };
                 let (Some(a), Some(b)) = (self.normalize(a)?, self.normalize(b)?) else { continue };
                 let differ = self.bench.terms_mut().distinct(&[a, b]);

@@ -1,12 +1,12 @@
 //! Writes a refutation as S-expressions. Sorts, operators and rules are known by name, so the file outlives a release.
 
-use std::fmt::Write;
+use std::fmt::{Display, Write};
 
 use rustc_hash::FxHashMap;
 
 use super::{Literal, Step, VERSION};
 use crate::syntax::show_sort;
-use crate::term::{OpId, SortId, TermId, Terms};
+use crate::term::{Number, OpId, SortId, TermId, Terms};
 use crate::theory::{RuleId, Theories};
 
 fn quoted(text: &str) -> String {
@@ -51,7 +51,7 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn line(&mut self, head: &str, items: impl IntoIterator<Item: std::fmt::Display>) {
+    fn line(&mut self, head: &str, items: impl IntoIterator<Item: Display>) {
         let _ = write!(self.text, "({head}");
         items.into_iter().for_each(|item| _ = write!(self.text, " {item}"));
         self.text.push_str(")\n");
@@ -97,6 +97,12 @@ impl Writer<'_> {
         self.term(atom) as isize * if positive { 1 } else { -1 }
     }
 
+    fn sum(&mut self, sum: &[(Literal, Number)]) {
+        let literals: Vec<isize> = sum.iter().map(|&(literal, _)| self.literal(literal)).collect();
+        let items = literals.iter().zip(sum).flat_map(|(literal, (_, factor))| [literal as &dyn Display, factor]);
+        self.line("linear", items);
+    }
+
     fn clause(&mut self, head: &str, clause: &[Literal]) {
         let items: Vec<isize> = clause.iter().map(|&literal| self.literal(literal)).collect();
         self.line(head, items);
@@ -123,11 +129,7 @@ pub fn write(query: &str, steps: &[Step], terms: &Terms, theories: &Theories) ->
             Step::Symmetry { subject, constants } => writer.terms("symmetry", &[&[*subject], &constants[..]].concat()),
             Step::Trichotomy(equality) => writer.clause("trichotomy", &[(*equality, true)]),
             Step::Trusted { oracle, clause } => writer.clause(&format!("trusted {}", quoted(oracle)), clause),
-            Step::Linear(sum) => {
-                let items: Vec<String> =
-                    sum.iter().map(|(literal, factor)| format!("{} {factor}", writer.literal(*literal))).collect();
-                writer.line("linear", items);
-            }
+            Step::Linear(sum) => writer.sum(sum),
             // An axiom that only this check assumed is out of force by now, and has no name to go by.
             Step::Instance { rule, .. } if !rules.contains_key(rule) => {
                 writer.clause("trusted \"a quantified assumption\"", &[])

@@ -102,8 +102,10 @@ fn faults_of_rewriting() {
         [NUMBERS, "flip(flip(n)) = n", "flip(flip(n)) = n  eq zero: flip(0) = 1", "critical pair of `twice` and `zero`"],
         [PEANO, "step count", "eq swap: plus(m, n) = plus(n, m)  step count", "`swap` is oriented by no path ordering"],
         [PEANO, "even(s(s(n))) = even(n)", "even(s(s(n))) = not even(s(s(s(n))))", "rewriting with it does not end"],
+        [PEANO, "step count", "op up : Nat -> Nat  eq up: up(n) = up(times(n, n))  step count", "`up` is oriented by no"],
         [PEANO, "eq times-zero", "# eq times-zero", "`times` misses a case: no equation matches `times(z, z)`"],
         [PEANO, "eq even-one", "# eq even-one", "no equation matches `even(s(z))`"],
+        [PEANO, "step count", "op flip : Nat -> Nat  eq flip(flip(n)) = n  eq flip(z) = z  step count", "`flip` misses a case"],
         [PEANO, "eq of-nil", "# eq of-nil", "no equation matches `length(nil)`"],
     ]);
 }

@@ -160,9 +160,8 @@ impl<'a> Certifier<'a> {
 
     fn add_up(&mut self, hypotheses: &[Literal]) -> Option<Vec<Literal>> {
         let constraints: Vec<Rc<Constraint>> =
-            hypotheses.iter().filter_map(|&literal| self.constraint(literal)).collect();
-        let factors =
-            farkas::factors(&constraints.iter().map(|constraint| &**constraint).collect::<Vec<&Constraint>>())?;
+            hypotheses.iter().map(|&it| self.constraint(it)).collect::<Option<_>>()?;
+        let factors = farkas::factors(&constraints.iter().map(Rc::as_ref).collect::<Vec<&Constraint>>())?;
         let sum: Vec<(Literal, Number)> =
             hypotheses.iter().copied().map(negated).zip(factors).filter(|(_, factor)| !factor.is_zero()).collect();
         let used = sum.iter().map(|&(literal, _)| negated(literal)).collect();

@@ -155,7 +155,7 @@ impl Machine {
             ]);
         }
         let longest = std::mem::take(&mut self.watch.longest_number);
-        let cause = match context.budget.check().and_then(|()| context.budget.afford(1, longest)) {
+        let cause = match context.budget.spend(PERIOD).and_then(|()| context.budget.afford(1, longest)) {
             Err(Unknown::Cancelled) => return Err(Unknown::Cancelled),
             Err(limit) if self.watch.samples.is_empty() => return Err(limit),
             Err(limit) => limit.to_string(),
