@@ -36,7 +36,7 @@ pub fn sections(text: &str) -> Result<Vec<Section>, Fault> {
                     );
                 }
                 let [query] = items.exactly(HEADER)?;
-                sections.push(Section { query: query.string()?, range: end..end });
+                sections.push(Section { query: printable(query)?, range: end..end });
             }
             (None, Some(section)) => section.range.end = end,
             (None, None) => return Err(line.expected(&format!("`{HEADER}`"))),
@@ -57,6 +57,13 @@ fn number(text: Sexp<'_>) -> Result<Number, Fault> {
         (Some(numerator), Some(denominator)) => Ok(&if negative { -&numerator } else { numerator } / &denominator),
         _ => Err(text.expected("a number")),
     }
+}
+
+/// A name that the verdict prints. With a line break, it could forge a line of that.
+fn printable(text: Sexp<'_>) -> Result<String, Fault> {
+    Some(text.string()?)
+        .filter(|name| !name.contains(char::is_control))
+        .ok_or_else(|| text.expected("a name on one line"))
 }
 
 fn pick<T: Copy>(table: &[T], at: Sexp<'_>, digits: &str) -> Result<T, Fault> {
@@ -198,7 +205,7 @@ impl Scope<'_> {
             }
             "trichotomy" => Step::Trichotomy(self.term(items.require("an equality")?)?),
             "trusted" => {
-                Step::Trusted { oracle: items.require("an oracle")?.string()?.into(), clause: self.clause(items)? }
+                Step::Trusted { oracle: printable(items.require("an oracle")?)?.into(), clause: self.clause(items)? }
             }
             "linear" => {
                 let mut sum = Vec::new();

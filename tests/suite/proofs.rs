@@ -200,6 +200,7 @@ fn each_kind_of_false_step_is_rejected() {
         (r#"(numeral 1/2 "Int")"#, "no value"),
         (r#"(element 2 "Bool")"#, "no such element"),
         (r#"(instance "nothing")"#, "no such rule"),
+        ("(trusted \"it\nother: verified\")", "on one line"),
         ("(resolution 9)", "nothing has this number"),
         ("(resolution 4)", "ends before"),
     ];
