@@ -1,89 +1,8 @@
 //! The symbols that random formulas are made of, each in the rule language and in SMT-LIB.
 
-/// A group of symbols. A fragment is a list of these.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Feature {
-    Logic,
-    Free,
-    Reals,
-    Integers,
-    Division,
-    Arrays,
-    Lists,
-    Coins,
-    Sets,
-    Bits,
-    /// Constant arrays and division by zero, which cvc5 does not always take.
-    Corners,
-    /// The operators `p` and `q` of generated theories.
-    Own,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sort {
-    Bool,
-    U,
-    Real,
-    Int,
-    Coin,
-    List,
-    Row,
-    Table,
-    Switch,
-    Set,
-    Word,
-}
-
-use Feature::*;
-use Sort::*;
-
-impl Sort {
-    pub const ALL: [Sort; 11] = [Bool, U, Real, Int, Coin, List, Row, Table, Switch, Set, Word];
-
-    /// Its name in the two languages, and the features that it takes.
-    pub fn facts(self) -> ([&'static str; 2], &'static [Feature]) {
-        match self {
-            Bool => (["Bool", "Bool"], &[]),
-            U => (["U", "U"], &[Free]),
-            Real => (["Real", "Real"], &[Reals]),
-            Int => (["Int", "Int"], &[Integers]),
-            Coin => (["Coin", "Coin"], &[Coins]),
-            List => (["Chain", "Chain"], &[Lists, Integers]),
-            Row => (["Array[Int, Int]", "(Array Int Int)"], &[Arrays, Integers]),
-            Table => (["Array[Coin, Bool]", "(Array Coin Bool)"], &[Arrays, Coins]),
-            Switch => (["Array[Bool, U]", "(Array Bool U)"], &[Arrays, Free]),
-            Set => (["Set[Int]", "(Set Int)"], &[Sets, Integers]),
-            Word => (["BitVec[3]", "(_ BitVec 3)"], &[Bits]),
-        }
-    }
-
-    /// Whether every solver writes its values in the same way.
-    pub fn has_literals(self) -> bool {
-        matches!(self, Bool | Real | Int | Coin | List | Word)
-    }
-}
-
-/// What must stand before a feature's symbols can be used.
-pub fn preamble(feature: Feature) -> [&'static str; 2] {
-    match feature {
-        Free => ["sort U", "(declare-sort U 0)"],
-        Reals => ["use Real", ""],
-        Integers => ["use Int", ""],
-        Arrays => ["use Array", ""],
-        Sets => ["use Set", ""],
-        Bits => [
-            "use BitVec define word0 : BitVec[3] = 0 define word1 : BitVec[3] = 1 \
-             define word4 : BitVec[3] = 4 define word7 : BitVec[3] = 7",
-            "",
-        ],
-        Coins => ["datatype Coin = heads | tails", "(declare-datatype Coin ((heads) (tails)))"],
-        Lists => [
-            "datatype Chain = stop | link(first : Int, rest : Chain)",
-            "(declare-datatype Chain ((stop) (link (first Int) (rest Chain))))",
-        ],
-        Logic | Division | Corners | Own => ["", ""],
-    }
-}
+use super::sort::Feature::{self, *};
+use super::sort::Sort::{self, *};
+use super::sort::{ARRAYS, CONSTRUCTORS, Language, SETS, sorts};
 
 /// An operator, with a `?` in its texts for each argument. A name that starts with `$` is declared by the formula.
 #[derive(Clone, PartialEq)]
@@ -134,53 +53,53 @@ const INTERPRETED: &[Entry] = &[
     (Division, &[Int], Real, "to_real(?)", "(to_real ?)"),
     (Division, &[Real], Int, "to_int(?)", "(to_int ?)"),
     (Division, &[Real], Bool, "is_int(?)", "(is_int ?)"),
-    (Arrays, &[Row, Int], Int, "select(?, ?)", "(select ? ?)"),
-    (Arrays, &[Row, Int, Int], Row, "store(?, ?, ?)", "(store ? ? ?)"),
-    (Arrays, &[Table, Coin], Bool, "select(?, ?)", "(select ? ?)"),
-    (Arrays, &[Table, Coin, Bool], Table, "store(?, ?, ?)", "(store ? ? ?)"),
-    (Arrays, &[Switch, Bool], U, "select(?, ?)", "(select ? ?)"),
-    (Arrays, &[Switch, Bool, U], Switch, "store(?, ?, ?)", "(store ? ? ?)"),
-    (Corners, &[Int], Row, "(constant(?) as Array[Int, Int])", "((as const (Array Int Int)) ?)"),
-    (Corners, &[Bool], Table, "(constant(?) as Array[Coin, Bool])", "((as const (Array Coin Bool)) ?)"),
-    (Corners, &[U], Switch, "(constant(?) as Array[Bool, U])", "((as const (Array Bool U)) ?)"),
     (Corners, &[Int], Int, "(? div 0)", "(div ? 0)"),
     (Corners, &[Int], Int, "(? mod 0)", "(mod ? 0)"),
-    (Coins, &[], Coin, "heads", "heads"),
-    (Coins, &[], Coin, "tails", "tails"),
-    (Lists, &[], List, "stop", "stop"),
-    (Lists, &[Int, List], List, "link(?, ?)", "(link ? ?)"),
-    (Lists, &[List], Int, "first(?)", "(first ?)"),
-    (Lists, &[List], List, "rest(?)", "(rest ?)"),
     (Lists, &[List], Bool, "(? != stop)", "((_ is link) ?)"),
-    (Sets, &[Int], Set, "singleton(?)", "(set.singleton ?)"),
-    (Sets, &[Set, Set], Set, "union(?, ?)", "(set.union ? ?)"),
-    (Sets, &[Set, Set], Set, "intersection(?, ?)", "(set.inter ? ?)"),
-    (Sets, &[Set, Set], Set, "difference(?, ?)", "(set.minus ? ?)"),
-    (Sets, &[Int, Set], Bool, "member(?, ?)", "(set.member ? ?)"),
-    (Sets, &[Set, Set], Bool, "subset(?, ?)", "(set.subset ? ?)"),
+    (Bits, &[Word], Bit, "extract(2, 2, ?)", "((_ extract 2 2) ?)"),
+    (Bits, &[Bit], Word, "sign_extend(2, ?)", "((_ sign_extend 2) ?)"),
+    (Bits, &[Bit, Word], Word, "concat(?, extract(1, 0, ?))", "(concat ? ((_ extract 1 0) ?))"),
+    (WideBits, &[Wide], Word, "extract(65, 63, ?)", "((_ extract 65 63) ?)"),
+    (WideBits, &[Word], Wide, "sign_extend(65, ?)", "((_ sign_extend 65) ?)"),
+    (WideBits, &[Wide, Bit], Wide, "concat(extract(66, 0, ?), ?)", "(concat ((_ extract 66 0) ?) ?)"),
+    (Bounded, &[], Few, "one", "one"),
+    (Bounded, &[], Few, "two", "two"),
+    (Subsorts, &[Sub], Top, "?", "?"),
+    (Subsorts, &[Sub], Top, "mark(?)", "(mark ?)"),
+    (Subsorts, &[Top], Top, "mark(?)", "(mark ?)"),
     (Own, &[Int], Int, "p(?)", "(p ?)"),
     (Own, &[Int], Int, "p(?)", "(p ?)"),
     (Own, &[Int], Int, "q(?)", "(q ?)"),
     (Own, &[Int], Int, "q(?)", "(q ?)"),
 ];
 
-const BIT_OPERATORS: &str = "bvadd bvsub bvmul bvand bvor bvxor bvudiv bvurem bvsdiv bvsmod bvshl bvlshr bvashr";
+/// Each sort of bit-vectors with its width, its binary operators and some of its values.
+const WORDS: [(Sort, usize, &str, &[u128]); 3] = [
+    (Bit, 1, "bvadd bvand", &[0, 1]),
+    (Word, 3, "bvadd bvsub bvmul bvand bvor bvxor bvudiv bvurem bvsdiv bvsmod bvshl bvlshr bvashr", &[0, 1, 4, 7]),
+    (Wide, 68, "bvadd bvand bvor", &[0, 1, 1 << 64, (1 << 68) - 1]),
+];
 const BIT_PREDICATES: &str = "bvult bvule bvslt bvsge";
 
 fn symbol(feature: Feature, args: &[Sort], result: Sort, rules: &str, smtlib: &str) -> Symbol {
     Symbol { feature, args: args.to_vec(), result, texts: [rules.into(), smtlib.into()] }
 }
 
-fn prefix(feature: Feature, name: &str, args: &[Sort], result: Sort) -> Symbol {
+pub fn prefix(feature: Feature, name: &str, args: &[Sort], result: Sort) -> Symbol {
+    spelt(feature, [name; 2], args, result)
+}
+
+/// A prefix operator with a name in each language.
+fn spelt(feature: Feature, [name, smtlib]: [&str; 2], args: &[Sort], result: Sort) -> Symbol {
     let holes = vec!["?"; args.len()];
     match args {
-        [] => symbol(feature, args, result, name, name),
+        [] => symbol(feature, args, result, name, smtlib),
         _ => symbol(
             feature,
             args,
             result,
             &format!("{name}({})", holes.join(", ")),
-            &format!("({name} {})", holes.join(" ")),
+            &format!("({smtlib} {})", holes.join(" ")),
         ),
     }
 }
@@ -198,21 +117,61 @@ fn generic(sort: Sort, sorts: &[Sort]) -> Vec<Symbol> {
     }
     symbols.extend((0..3).map(|number| prefix(Logic, &format!("${sort:?}{number}"), &[], sort)));
     symbols.push(prefix(Free, &format!("$mix{sort:?}"), &[sort, sort], sort));
-    let targets = sorts.iter().filter(|&&target| target == sort || matches!(target, U | Int | Real | Word));
+    let targets =
+        sorts.iter().filter(|&&target| target == sort || matches!(target, Bool | U | Int | Real | Word | Few));
     symbols.extend(targets.map(|&target| prefix(Free, &format!("${sort:?}To{target:?}"), &[sort], target)));
     symbols
 }
 
+fn of_array(&(array, index, element): &(Sort, Sort, Sort)) -> [Symbol; 3] {
+    let [rules, smtlib] = [Language::Rules, Language::SmtLib].map(|language| array.name(language));
+    [
+        prefix(Arrays, "select", &[array, index], element),
+        prefix(Arrays, "store", &[array, index, element], array),
+        symbol(Corners, &[element], array, &format!("(constant(?) as {rules})"), &format!("((as const {smtlib}) ?)")),
+    ]
+}
+
+fn of_set(&(set, element): &(Sort, Sort)) -> [Symbol; 7] {
+    let [rules, smtlib] = [Language::Rules, Language::SmtLib].map(|language| set.name(language));
+    [
+        symbol(Sets, &[], set, &format!("(empty as {rules})"), &format!("(as set.empty {smtlib})")),
+        spelt(Sets, ["singleton", "set.singleton"], &[element], set),
+        spelt(Sets, ["union", "set.union"], &[set, set], set),
+        spelt(Sets, ["intersection", "set.inter"], &[set, set], set),
+        spelt(Sets, ["difference", "set.minus"], &[set, set], set),
+        spelt(Sets, ["member", "set.member"], &[element, set], Bool),
+        spelt(Sets, ["subset", "set.subset"], &[set, set], Bool),
+    ]
+}
+
+fn of_constructor(&(datatype, name, fields): &(Sort, &str, &[(&str, Sort)])) -> Vec<Symbol> {
+    let args: Vec<Sort> = fields.iter().map(|field| field.1).collect();
+    let selectors = fields.iter().map(|&(selector, sort)| prefix(Logic, selector, &[datatype], sort));
+    selectors.chain([prefix(Logic, name, &args, datatype)]).collect()
+}
+
+fn of_word(&(word, width, operators, values): &(Sort, usize, &str, &[u128])) -> Vec<Symbol> {
+    let literal = |value| symbol(Bits, &[], word, &format!("0b{value:0width$b}"), &format!("#b{value:0width$b}"));
+    let operators = operators.split(' ').map(|name| prefix(Bits, name, &[word, word], word));
+    let predicates = BIT_PREDICATES.split(' ').map(|name| prefix(Bits, name, &[word, word], Bool));
+    operators.chain(predicates).chain(values.iter().map(literal)).collect()
+}
+
+impl Symbol {
+    pub fn is_within(&self, sorts: &[Sort]) -> bool {
+        self.args.iter().chain([&self.result]).all(|sort| sorts.contains(sort))
+    }
+}
+
 /// The symbols of a fragment.
 pub fn symbols(features: &[Feature]) -> Vec<Symbol> {
-    let has = |feature: &Feature| *feature == Logic || features.contains(feature);
-    let sorts: Vec<Sort> = Sort::ALL.into_iter().filter(|sort| sort.facts().1.iter().all(has)).collect();
+    let sorts = sorts(features);
     let mut all: Vec<Symbol> =
         INTERPRETED.iter().map(|&(f, args, result, a, b)| symbol(f, args, result, a, b)).collect();
-    all.extend(BIT_OPERATORS.split(' ').map(|name| prefix(Bits, name, &[Word, Word], Word)));
-    all.extend(BIT_PREDICATES.split(' ').map(|name| prefix(Bits, name, &[Word, Word], Bool)));
-    all.extend([0, 1, 4, 7].map(|value| symbol(Bits, &[], Word, &format!("word{value}"), &format!("#b{value:03b}"))));
+    all.extend(ARRAYS.iter().flat_map(of_array).chain(SETS.iter().flat_map(of_set)));
+    all.extend(CONSTRUCTORS.iter().flat_map(of_constructor).chain(WORDS.iter().flat_map(of_word)));
     all.extend(sorts.iter().flat_map(|&sort| generic(sort, &sorts)));
-    all.retain(|it| has(&it.feature) && it.args.iter().chain([&it.result]).all(|sort| sorts.contains(sort)));
+    all.retain(|it| (it.feature == Logic || features.contains(&it.feature)) && it.is_within(&sorts));
     all
 }

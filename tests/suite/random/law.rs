@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
-/// A theory with one rule, which makes no new term of its function.
+/// A consistent theory with one rule, which makes no new term of its function.
 #[derive(Clone)]
 pub struct Law {
     pub op: &'static str,
@@ -20,6 +20,7 @@ impl Law {
         let [c, d] = [rng.u8(..3), rng.u8(..3)];
         let [r, s] = [(); 2].map(|()| ["<=", ">=", "<", ">", "="][rng.usize(..5)]);
         let order = ["<=", ">="][rng.usize(..2)];
+        let before = ["<=", "<", "="][rng.usize(..3)];
         let (complete, rule, axiom) = match rng.u8(..6) {
             0 => (
                 true,
@@ -48,8 +49,8 @@ impl Law {
             ),
             _ => (
                 false,
-                format!("rule law: on F(A), F(B) when A + {c} {r} B then F(A) {s} F(B) + {d}"),
-                format!("(=> ({r} (+ A {c}) B) ({s} (F A) (+ (F B) {d})))"),
+                format!("rule law: on F(A), F(B) when A + {c} + 1 {before} B then F(A) {order} F(B) + {d}"),
+                format!("(=> ({before} (+ A {c} 1) B) ({order} (F A) (+ (F B) {d})))"),
             ),
         };
         Law { op, complete, rule, axiom }
@@ -61,11 +62,15 @@ impl Law {
         format!("theory Of_{op} {{ use Int  op {op} : Int -> Int  var A, B : Int  {rule}  {claim} }}\nuse Of_{op}\n")
     }
 
+    /// The function and its axiom, for a solver that has no rules.
+    pub fn declaration(&self) -> String {
+        let (op, axiom) = (self.op, self.axiom.replace('F', self.op));
+        format!("(declare-fun {op} (Int) Int)\n(define-fun law_{op} ((A Int) (B Int)) Bool {axiom})\n")
+    }
+
     /// The axiom in SMT-LIB, on each pair of these arguments.
     pub fn instances(&self, arguments: &BTreeSet<String>) -> String {
-        let (op, axiom) = (self.op, self.axiom.replace('F', self.op));
-        let pairs =
-            arguments.iter().flat_map(|a| arguments.iter().map(move |b| format!("(assert (law_{op} {a} {b}))\n")));
-        format!("(define-fun law_{op} ((A Int) (B Int)) Bool {axiom})\n") + &pairs.collect::<String>()
+        let op = self.op;
+        arguments.iter().flat_map(|a| arguments.iter().map(move |b| format!("(assert (law_{op} {a} {b}))\n"))).collect()
     }
 }

@@ -1,48 +1,57 @@
 //! Random mixed formulas, on which all methods, front ends and other solvers must agree.
 //!
-//! `EQLOOM_CASES` sets how many each fragment tries, and `EQLOOM_SEED` the first seed.
+//! `EQLOOM_CASES` sets how many each fragment tries, and `EQLOOM_SEED` the seed of the first batch.
 
+mod batch;
 mod grammar;
 mod judge;
 mod law;
 mod peer;
 mod problem;
+mod sort;
+mod term;
+mod verdict;
 
-use grammar::Feature::{self, *};
-use judge::{Fault, Judge};
-use problem::Problem;
+use batch::Batch;
+use judge::Judge;
+use sort::Feature::{self, *};
+use verdict::{Fault, Tally};
 
-const QUICK_CASES: u64 = 40;
+const QUICK_CASES: u64 = 60;
+/// Enough to spread the cost of starting a process thinly.
+const BATCH_SIZE: u64 = 50;
+/// How many smaller batches are tried.
+const SHRINKING_EFFORT: usize = 300;
 
 fn setting(name: &str) -> Option<u64> {
     Some(std::env::var(name).ok()?.parse().expect("a number"))
 }
 
-fn shrink(judge: &mut Judge, mut problem: Problem, mut fault: Fault) -> (Problem, Fault) {
+fn shrink(judge: &Judge, mut batch: Batch, mut fault: Fault) -> (Batch, Fault) {
+    let mut effort = 0..SHRINKING_EFFORT;
     loop {
-        let still_faulty = |smaller: Problem| {
-            judge.judge(&smaller).err().filter(|other| other.kind == fault.kind).map(|other| (smaller, other))
+        let still_faulty = |(smaller, _): (Batch, usize)| {
+            let other = judge.judge(&smaller, &mut Tally::default()).err()?;
+            (other.kind == fault.kind).then_some((smaller, other))
         };
-        let found = problem.smaller().find_map(still_faulty);
-        let Some(found) = found else { return (problem, fault) };
-        (problem, fault) = found;
+        let found = batch.smaller(fault.index).zip(&mut effort).find_map(still_faulty);
+        let Some(found) = found else { return (batch, fault) };
+        (batch, fault) = found;
     }
 }
 
 fn agree_on(features: &'static [Feature]) {
     let (first, cases) = (setting("EQLOOM_SEED").unwrap_or(0), setting("EQLOOM_CASES").unwrap_or(QUICK_CASES));
-    let mut judge = Judge::new(features);
-    let mut answers = Vec::new();
-    for seed in first..first + cases {
-        let problem = Problem::random(features, seed);
-        answers.push(judge.judge(&problem).unwrap_or_else(|fault| {
-            let (problem, Fault { kind, detail }) = shrink(&mut judge, problem, fault);
-            panic!("seed {seed}: {kind}\n{detail}\n{}", problem.rule_file())
-        }));
+    let (judge, mut tally, batches) = (Judge::new(features), Tally::default(), cases.div_ceil(BATCH_SIZE));
+    for seed in first..first + batches {
+        let batch = Batch::random(features, seed, cases.div_ceil(batches) as usize);
+        if let Err(fault) = judge.judge(&batch, &mut tally) {
+            let (batch, Fault { index, kind, detail }) = shrink(&judge, batch, fault);
+            panic!("seed {seed}, q{index}: {kind}\n{detail}\n{}\nbefore it: {tally:?}", batch.rule_file())
+        }
     }
-    let [sat, unsat, open] = [Some(true), Some(false), None].map(|due| answers.iter().filter(|&&it| it == due).count());
-    println!("{features:?}: {sat} sat, {unsat} unsat, {open} unknown");
-    assert!(cases < QUICK_CASES || (sat > 0 && unsat > 0), "the problems should have both answers");
+    println!("{features:?}: {tally:?}");
+    assert!(cases < QUICK_CASES || (tally.sat > 0 && tally.unsat > 0), "the problems should have both answers");
 }
 
 macro_rules! fragments {
@@ -60,15 +69,19 @@ fragments! {
     integers_with_functions: Free Integers;
     mixed_arithmetic: Reals Integers Division;
     mixed_arithmetic_with_functions: Free Reals Integers Division;
-    arrays: Integers Arrays;
-    arrays_with_functions: Free Integers Arrays;
-    corners: Free Integers Coins Arrays Corners;
-    lists: Integers Lists Coins;
-    finite_sorts: Free Coins Arrays;
-    sets: Free Integers Sets;
-    bit_vectors: Bits;
-    bit_vectors_with_functions: Free Integers Bits;
+    arrays: Free Integers Arrays;
+    nested_structures: Free Integers Arrays Nesting;
+    corners: Free Integers Coins Arrays Nesting Corners;
+    lists: Free Integers Lists Coins;
+    finite_sorts: Free Coins Arrays Nesting;
+    sets: Free Integers Coins Sets;
+    sets_of_arrays: Free Integers Arrays Sets Nesting;
+    bit_vectors: Bits WideBits;
+    bit_vectors_in_structures: Free Integers Bits WideBits Arrays;
+    bounded_sorts: Free Arrays Bounded;
+    bounded_sets: Free Sets Bounded;
+    subsorts: Free Integers Arrays Subsorts;
     own_theories: Integers Own;
     own_theories_with_structures: Free Integers Arrays Lists Own;
-    everything: Free Reals Integers Division Coins Arrays Lists Sets Bits Own;
+    everything: Free Reals Integers Division Coins Arrays Lists Sets Bits Nesting Own;
 }

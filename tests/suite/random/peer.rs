@@ -1,37 +1,53 @@
-//! Another solver, kept running to give second opinions.
+//! Another solver, which gives second opinions.
 
-use std::io::{BufRead, BufReader, Read, Write};
-use std::process::{Child, ChildStdout, Command, Stdio};
+use std::path::PathBuf;
+use std::process::Command;
+
+/// The response that ends those to one problem.
+const END: &str = "\"end\"";
+
+/// The commands for one problem, in a scope of their own.
+pub fn scoped(commands: &str) -> String {
+    format!("(push 1)\n{commands}(pop 1)\n(echo {END})\n")
+}
+
+/// The responses to each of some [`scoped`] problems, and last what follows them.
+pub fn responses(output: &str) -> Vec<String> {
+    let output = output.replace("\nend\n", &format!("\n{END}\n"));
+    output.split(END).map(|text| text.trim().to_owned()).collect()
+}
 
 pub struct Peer {
     pub name: &'static str,
-    child: Child,
-    replies: BufReader<ChildStdout>,
+    program: PathBuf,
 }
 
 impl Peer {
     /// z3 or cvc5, if it is installed.
-    pub fn start(name: &'static str) -> Option<Peer> {
-        let args = if name == "z3" { ["-in", "-t:5000"] } else { ["--incremental", "--tlimit-per=5000"] };
-        let program = crate::tool(name)?;
-        let mut child = Command::new(program).args(args).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        child.stdin.as_mut().unwrap().write_all(b"(set-logic ALL)\n").unwrap();
-        let replies = BufReader::new(child.stdout.take().unwrap());
-        Some(Peer { name, child, replies })
+    pub fn find(name: &'static str) -> Option<Peer> {
+        Some(Peer { name, program: crate::tool(name)? })
     }
 
-    /// Its answer on these declarations and assertions, or else its complaint.
-    pub fn check(&mut self, script: &str) -> String {
-        let commands = format!("(push 1)\n{script}(check-sat)\n(pop 1)\n(echo \"done\")\n");
-        self.child.stdin.as_mut().unwrap().write_all(commands.as_bytes()).unwrap();
-        let lines = self.replies.by_ref().lines().map(Result::unwrap);
-        lines.take_while(|line| line.trim_matches('"') != "done").collect::<Vec<_>>().join("\n")
+    /// Its answer on each list of declarations and assertions, or else its complaint.
+    pub fn check(&self, preamble: &str, problems: &[String]) -> Vec<String> {
+        let mut answers = Vec::new();
+        while answers.len() < problems.len() {
+            let mut more = self.run(preamble, &problems[answers.len()..]);
+            // cvc5 ends at an error, and sometimes crashes. It starts again with the next problem.
+            let last = more.pop().unwrap_or_default();
+            answers.append(&mut more);
+            answers.push(if last.is_empty() || last.contains("not yet support") { "unknown".into() } else { last });
+        }
+        answers.truncate(problems.len());
+        answers
     }
-}
 
-impl Drop for Peer {
-    fn drop(&mut self) {
-        let _ = self.child.kill();
-        let _ = self.child.wait();
+    fn run(&self, preamble: &str, problems: &[String]) -> Vec<String> {
+        let limit = if self.name == "z3" { &["-t:500"][..] } else { &["--incremental", "--rlimit-per=20000"] };
+        let checks: String = problems.iter().map(|problem| scoped(&format!("{problem}(check-sat)\n"))).collect();
+        let script = tempfile::Builder::new().suffix(".smt2").tempfile().unwrap();
+        std::fs::write(&script, format!("(set-logic ALL)\n{preamble}{checks}")).unwrap();
+        let output = Command::new(&self.program).args(limit).arg(script.path()).output().unwrap();
+        responses(&String::from_utf8_lossy(&output.stdout))
     }
 }
