@@ -13,7 +13,7 @@ use crate::theory::{Loader, Theories};
 
 /// How many steps one experiment may take. Nearly all take a few thousand.
 const STEPS: u64 = 1_000_000;
-/// For what steps do not measure, such as an external solver. Reaching it ends the checks, with a warning.
+/// For what steps do not measure, such as an external solver. Reaching it gives a warning.
 const TIME: Duration = Duration::from_secs(30);
 
 pub struct Bench {

@@ -63,20 +63,29 @@ fn check_theories(
     views::check(loader, config, budget, findings)
 }
 
-/// Says whether the theory's rules may have a model.
+/// Says whether the theory's rules may have a model. An experiment that takes too long ends only this theory's checks.
 fn check_theory(mut subject: Subject, findings: &mut Vec<Finding>) -> Result<bool, Unknown> {
+    run_checks(&mut subject, findings).or_else(|reason| {
+        subject.bench.budget.check()?;
+        let message = format!("the checks of `{}` did not finish: {reason}", subject.name());
+        findings.push(Finding::warning(Diagnostic::new(message)));
+        Ok(true)
+    })
+}
+
+fn run_checks(subject: &mut Subject, findings: &mut Vec<Finding>) -> Result<bool, Unknown> {
     findings.extend(subject.bench.loader.notes.faults.iter().cloned().map(Finding::fault));
-    triggers::check(&mut subject, findings)?;
-    if equations::check(&mut subject, findings)? {
-        cases::check(&mut subject, findings)?;
+    triggers::check(subject, findings)?;
+    if equations::check(subject, findings)? {
+        cases::check(subject, findings)?;
     }
-    if let Some(contradiction) = consistency::check(&mut subject)? {
+    if let Some(contradiction) = consistency::check(subject)? {
         findings.push(contradiction);
         return Ok(false);
     }
-    let loops = loops::check(&mut subject)?;
+    let loops = loops::check(subject)?;
     if loops.is_empty() {
-        findings.extend(completeness::check(&mut subject)?);
+        findings.extend(completeness::check(subject)?);
     }
     findings.extend(loops);
     Ok(true)

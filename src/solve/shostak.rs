@@ -42,7 +42,10 @@ impl Solutions {
         if !config.combination.rules.iter().any(MetaRule::uses_solver) {
             return Ok(Solutions::default());
         }
-        let sets = config.oracles.solvable(in_play, theories, terms)?.into_iter().map(SolutionSet::new).collect();
+        let mut solvers = config.oracles.solvable(in_play, theories, terms)?;
+        // What decision diagrams conclude has no certificate, and search finds it too.
+        solvers.retain(|solver| !config.proof || solver.sort() != Some(SortId::BOOL));
+        let sets = solvers.into_iter().map(SolutionSet::new).collect();
         Ok(Solutions { sets, ..Solutions::default() })
     }
 }

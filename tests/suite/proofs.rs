@@ -29,7 +29,7 @@ fn fault_of(rules: &str, lines: &str) -> String {
 #[test]
 fn each_refutation_is_certified_under_each_method() {
     for method in crate::methods() {
-        for (rules, count) in [(STEPS, 6), (VERSION_2, 3), (include_str!("../proofs/conditions.rules"), 8)] {
+        for (rules, count) in [(STEPS, 6), (VERSION_2, 3), (include_str!("../proofs/conditions.rules"), 9)] {
             let mut module = Module::from_text(rules).unwrap();
             module.set_combination(&method).unwrap();
             let found = verify(rules, &proofs_of(&module));

@@ -72,7 +72,7 @@ impl Basis {
             && budget.check().is_ok()
             && let Some((_, next)) = self.waiting.pop_first()
         {
-            let Supported { polynomial, support } = self.remainder(next);
+            let Supported { polynomial, support } = self.remainder(next, budget);
             let Some((monomial, coefficient)) = polynomial.leading() else { continue };
             if monomial.degree() == 0 {
                 return Err(support);
@@ -110,13 +110,13 @@ impl Basis {
         self.members.push(new);
     }
 
-    /// A polynomial that has the same value, as far reduced as the work allowed brings it.
-    pub fn reduce(&mut self, start: Supported) -> Supported {
+    /// A polynomial that has the same value, as far reduced as the limits allow.
+    pub fn reduce(&mut self, start: Supported, budget: &Budget) -> Supported {
         self.work = 0;
-        self.remainder(start)
+        self.remainder(start, budget)
     }
 
-    fn remainder(&mut self, Supported { mut polynomial, mut support }: Supported) -> Supported {
+    fn remainder(&mut self, Supported { mut polynomial, mut support }: Supported, budget: &Budget) -> Supported {
         let mut irreducible = Vec::new();
         while self.work < MAX_WORK
             && let Some((monomial, coefficient)) = polynomial.leading()
@@ -130,6 +130,9 @@ impl Basis {
             polynomial = polynomial.plus(divisor.polynomial.multiple(&quotient, &factor));
             support.add(&divisor.support);
             self.work += polynomial.summands().len() * (1 + factor.bits() as usize / 32);
+            if budget.spend(polynomial.summands().len() as u64).is_err() {
+                break;
+            }
         }
         Supported { polynomial: polynomial.plus(irreducible.into_iter().rev()), support }
     }

@@ -35,7 +35,7 @@ impl Ideal {
     fn refine(&mut self, host: &Host<'_>) -> Result<(), Support> {
         self.basis.complete(host.budget)?;
         for claim in self.claims.iter_mut().take_while(|_| host.budget.check().is_ok()) {
-            claim.difference = self.basis.reduce(claim.difference.clone());
+            claim.difference = self.basis.reduce(claim.difference.clone(), host.budget);
             if claim.difference.polynomial.as_constant().is_some_and(|value| !claim.allows(&value)) {
                 return Err(claim.difference.support.clone());
             }
@@ -94,7 +94,9 @@ impl Nonlinear {
     pub(super) fn send_consequences(&mut self, ideal: &mut Ideal, host: &mut Host<'_>) -> bool {
         let mut zeros = ideal.basis.members().to_vec();
         for (_, polynomial) in self.products.all().take_while(|_| host.budget.check().is_ok()) {
-            let reduced = ideal.basis.reduce(Supported { polynomial: polynomial.clone(), support: Support::default() });
+            let reduced = ideal
+                .basis
+                .reduce(Supported { polynomial: polynomial.clone(), support: Support::default() }, host.budget);
             let negated = polynomial.multiple(&Monomial::default(), &Number::MINUS_ONE).collect::<Vec<_>>();
             zeros.push(Supported { polynomial: reduced.polynomial.plus(negated), ..reduced });
         }
