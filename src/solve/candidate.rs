@@ -59,6 +59,7 @@ impl Solver {
         for (oracle, shared) in shared.iter().enumerate() {
             self.check_agreement(oracle, shared, &mut candidate);
         }
+        self.check_sorts(&mut candidate);
         Ok(candidate)
     }
 
@@ -74,7 +75,7 @@ impl Solver {
         self.terms.element(*count - 1, sort)
     }
 
-    fn values_from(&mut self, oracle: usize, nodes: &[NodeId]) -> Vec<TermId> {
+    pub(super) fn values_from(&mut self, oracle: usize, nodes: &[NodeId]) -> Vec<TermId> {
         let terms: Vec<TermId> = nodes.iter().map(|&node| self.graph.term(node)).collect();
         if terms.is_empty() { terms } else { self.ask(oracle, |oracle, host| oracle.values(&terms, host)) }
     }

@@ -8,8 +8,9 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::candidate::Candidate;
 use super::log::Ground;
 use super::solver::Solver;
 use crate::kernel::Unknown;
@@ -186,5 +187,52 @@ impl Solver {
             self.log_clause(Ground::Membership, clause.iter().copied());
             self.add_clause(&clause);
         }
+    }
+
+    /// Notes a clash if the candidate's values do not keep to their sorts.
+    pub fn check_sorts(&mut self, candidate: &mut Candidate) {
+        if candidate.clash.is_none() && !self.membership.present.is_empty() {
+            candidate.clash = self.value_of_two_sorts(candidate).or_else(|| self.overlooked_member(candidate));
+        }
+    }
+
+    /// A common supersort lets search equate a number with a truth value, for one.
+    fn value_of_two_sorts(&self, candidate: &Candidate) -> Option<String> {
+        let (signature, mut sorts) = (&self.terms.signature, FxHashMap::default());
+        self.graph.ids().find_map(|node| {
+            let least = self.terms.sort(self.graph.term(node));
+            let mut above = [least].into_iter().chain(signature.supersorts(least).iter().copied());
+            let sort = above.find(|&sort| signature.sort(sort).kind != SortKind::Free)?;
+            let other = *sorts.entry(candidate.values[node.index()]?).or_insert(sort);
+            (!signature.is_subsort(sort, other) && !signature.is_subsort(other, sort)).then(|| {
+                format!(
+                    "the candidate model has a value of both {} and {}",
+                    show_sort(signature, other),
+                    show_sort(signature, sort)
+                )
+            })
+        })
+    }
+
+    /// An oracle may put a term in a subsort without any equality, and the rules on that sort then pass it over.
+    fn overlooked_member(&mut self, candidate: &Candidate) -> Option<String> {
+        self.membership.predicates.first()?;
+        for oracle in 0..self.oracles.count() {
+            let nodes = self.oracles.seats[oracle].nodes.clone();
+            for (theirs, node) in self.values_from(oracle, &nodes).into_iter().zip(nodes) {
+                let Some(ours) = candidate.values[node.index()] else { continue };
+                for (&sort, &predicate) in &self.membership.predicates {
+                    if self.terms.signature.is_subsort(self.terms.sort(theirs), sort)
+                        && candidate.model.apply(&mut self.terms, predicate, &[ours], &mut |_, _, _| None)
+                            == Some(TermId::FALSE)
+                    {
+                        let (name, sort) =
+                            (&self.oracles.seats[oracle].stats.name, show_sort(&self.terms.signature, sort));
+                        return Some(format!("{name} and the rules disagree on which terms are of the sort {sort}"));
+                    }
+                }
+            }
+        }
+        None
     }
 }
