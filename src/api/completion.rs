@@ -25,7 +25,7 @@ impl Module {
         let theories = &module.loader.module.theories;
         let name = |rule: &Rule| &*theories.theory(rule.theory).name;
         let mut equations: Vec<&Rule> = theories.rule_ids().map(|id| theories.rule(id)).filter(is_equation).collect();
-        let (last, horizon) = (theories.rule_ids().filter(|&id| is_equation(&theories.rule(id))).max(), usize::MAX);
+        let last = theories.rule_ids().filter(|&id| is_equation(&theories.rule(id))).max();
         let is_in_last_file =
             |rule: &Rule| last.is_some_and(|last| Arc::ptr_eq(&rule.span.source, &theories.rule(last).span.source));
         equations.dedup_by_key(|rule| rule.theory);
@@ -33,7 +33,7 @@ impl Module {
             equations.iter().filter(|rule| theory.map_or_else(|| is_in_last_file(rule), |theory| name(rule) == theory));
         let query = |rule: &&Rule| {
             let kind = QueryKind::Completion { theory: rule.theory, precedence: Vec::new() };
-            Query { name: name(rule).into(), kind, expected: None, horizon }
+            Query { name: name(rule).into(), kind, expected: None, horizon: theories.horizon() }
         };
         let queries: Vec<Query> = chosen.map(query).collect();
         match theory {

@@ -19,7 +19,8 @@ pub struct Equational {
 }
 
 /// The theories that must be decided along with one whose oracle works from its equations: those
-/// it uses that hold nothing but equations, and those of the `assoc` operators among them all.
+/// it uses that hold nothing but equations, those of the `assoc` operators among them all, and those
+/// that add constructors to its sorts.
 pub fn foundations(theory: TheoryId, theories: &Theories, terms: &Terms) -> Vec<TheoryId> {
     let signature = &terms.signature;
     let rules = |id: TheoryId| axioms_of(theories, id).map(|rule| theories.rule(rule));
@@ -43,9 +44,25 @@ pub fn foundations(theory: TheoryId, theories: &Theories, terms: &Terms) -> Vec<
                 found.push(used);
             }
         }
+        for extension in extensions(next, theories, terms) {
+            if !found.contains(&extension) && theories.theory(theory).is_generated() {
+                found.push(extension);
+            }
+        }
         done += 1;
     }
     found.split_off(1)
+}
+
+/// The theories with a constructor for one of the sorts of `theory`, which has its values whether a query names it or not.
+fn extensions(theory: TheoryId, theories: &Theories, terms: &Terms) -> Vec<TheoryId> {
+    let signature = &terms.signature;
+    let is_own = |&sort: &SortId| signature.sort(sort).theory == Some(theory);
+    let builds = |rank: &Rank| is_own(&rank.result) || signature.supersorts(rank.result).iter().any(is_own);
+    let ops =
+        signature.op_ids().map(|op| signature.op(op)).filter(|op| op.is_constructor() && op.ranks.iter().any(builds));
+    let owners = ops.filter_map(|op| op.theory).map(|owner| theories.theory(owner).within.unwrap_or(owner));
+    owners.filter(|&owner| theories.theory(owner).is_generated()).collect()
 }
 
 impl Equational {

@@ -13,7 +13,7 @@ pub mod shipped;
 
 pub use combination::{Combination, Conclusion, MetaRule, MetaVariable, Premise};
 pub use load::{Argument, Constructor, Datatype, Definition, Loader, ViewDefinition};
-pub use module::{Completeness, Module, OracleUse, Theories, Theory};
+pub use module::{Completeness, Horizon, Module, OracleUse, Theories, Theory};
 pub use query::{Arrow, Expectation, Query, QueryKind, Search};
 pub use rec::RecProblem;
 pub use rule::{Body, Condition, Rule, RuleId, Trigger, Variable};

@@ -50,6 +50,11 @@ pub struct Theory {
 }
 
 impl Theory {
+    /// Whether its `ctor` operators are all that builds the values of their sorts.
+    pub fn is_generated(&self) -> bool {
+        self.oracle.as_ref().is_some_and(|oracle| &*oracle.name == "variants")
+    }
+
     pub fn named(name: impl Into<Name>) -> Theory {
         let name = name.into();
         Theory {
@@ -64,6 +69,13 @@ impl Theory {
             infinite: Vec::new(),
         }
     }
+}
+
+/// How many rules and theories there were at some point of loading.
+#[derive(Clone, Copy, Debug)]
+pub struct Horizon {
+    rules: usize,
+    theories: usize,
 }
 
 /// The theories of a module, and their rules.
@@ -130,11 +142,18 @@ impl Theories {
         self.rules.len()
     }
 
-    /// The theories without the rules that came after the first `horizon`, if any did.
+    pub fn horizon(&self) -> Horizon {
+        Horizon { rules: self.rules.len(), theories: self.theories.len() }
+    }
+
+    /// The theories without the rules and the constructors that came after the horizon, if any did.
     /// A query does not see what its file says further down.
-    pub fn as_of(&self, horizon: usize) -> Option<Theories> {
-        (horizon < self.rules.len()).then(|| {
+    pub fn as_of(&self, Horizon { rules: horizon, theories }: Horizon) -> Option<Theories> {
+        (horizon < self.rules.len() || self.theories.iter().skip(theories).any(Theory::is_generated)).then(|| {
             let mut earlier = self.clone();
+            for later in earlier.theories.iter_mut().skip(theories).filter(|later| later.is_generated()) {
+                later.oracle = None;
+            }
             for theory in &mut earlier.theories {
                 // Its `complete` may be about the rules that come later.
                 if theory.rules.last().is_some_and(|rule| rule.index() >= horizon)

@@ -1,6 +1,6 @@
 //! Checked queries.
 
-use super::{Condition, Variable};
+use super::{Condition, Horizon, Variable};
 use crate::term::{Name, OpId, TermId, TheoryId};
 
 /// One question of a rule file.
@@ -9,8 +9,8 @@ pub struct Query {
     pub name: Name,
     pub kind: QueryKind,
     pub expected: Option<Expectation>,
-    /// How many rules were in force where it stands; see [`Theories::as_of`](super::Theories::as_of).
-    pub horizon: usize,
+    /// What was in force where it stands; see [`Theories::as_of`](super::Theories::as_of).
+    pub horizon: Horizon,
 }
 
 /// What a query asks. Its terms are ground unless it lists variables.

@@ -56,7 +56,7 @@ impl Loader {
                 QueryKind::Completion { theory, precedence: self.with_names(&self.names_of(theory), named)?.concat() }
             }
         };
-        Ok(Query { name: written.name.clone(), kind, expected, horizon: self.module.theories.rule_count() })
+        Ok(Query { name: written.name.clone(), kind, expected, horizon: self.module.theories.horizon() })
     }
 
     /// The word or count after `expect`; nothing, if it is a term.
