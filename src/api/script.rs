@@ -50,8 +50,8 @@ impl<'a> Script<'a> {
 
     /// Runs a whole script. A bad command gets an `(error …)` response, and the script goes on.
     pub fn run(self, input: &Input) -> Result<Summary, Error> {
-        let checks = self.module.limits().time.map(|_| input.estimated_queries());
-        self.drive(checks, |interpreter| interpreter.run_source(&input.source))
+        let size = self.module.limits().time.map(|_| (input.estimated_queries(), input.source.text.len()));
+        self.drive(size, |interpreter| interpreter.run_source(&input.source))
     }
 
     /// Answers each command of a stream as soon as it has arrived.
@@ -61,7 +61,7 @@ impl<'a> Script<'a> {
 
     fn drive(
         self,
-        due: Option<usize>,
+        size: Option<(usize, usize)>,
         run: impl FnOnce(Interpreter<'_>) -> io::Result<Summary>,
     ) -> Result<Summary, Error> {
         let Script { module, responses, remarks, options, mut observer } = self;
@@ -78,7 +78,7 @@ impl<'a> Script<'a> {
         let mut sink = io::sink();
         let stderr: &mut dyn Write = if let Some(remarks) = remarks { remarks } else { &mut sink };
         let client = Client { stdout: responses, stderr, budget: &budget, observe: &mut observe };
-        let reading = Reading::new(module.limits().time, module.limits().bytes(), due);
+        let reading = Reading::new(module.limits().time, module.limits().bytes(), size);
         Ok(run(Interpreter::new(module.loader.clone(), config.clone(), client).within(reading))?)
     }
 }

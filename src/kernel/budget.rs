@@ -128,10 +128,10 @@ impl Budget {
     /// Each is taken to cost a nanosecond for each pair of words, as a division does.
     #[inline]
     pub fn afford(&self, operations: usize, bits: u64) -> Result<(), Unknown> {
-        if bits <= SHORT_NUMBER_BITS {
+        let nanos = (bits / 64).saturating_pow(2).saturating_mul(operations as u64);
+        if nanos <= (SHORT_NUMBER_BITS / 64).pow(2) {
             return Ok(());
         }
-        let nanos = (bits / 64).saturating_pow(2).saturating_mul(operations as u64);
         self.spend(nanos / NANOS_A_STEP)?;
         if self.time_left().is_some_and(|left| left < Duration::from_nanos(nanos)) {
             Err(Unknown::Timeout)
@@ -168,13 +168,26 @@ impl Budget {
         if let Some(limit) = self.memory_bytes
             && self.memory_checked.get().is_none_or(|last| now - last >= MEMORY_CHECK_INTERVAL)
         {
-            if memory_stats::memory_stats().is_some_and(|used| used.physical_mem > limit) {
+            if resident_bytes().is_some_and(|used| used > limit) {
                 return Err(Unknown::Memory);
             }
             self.memory_checked.set(Some(Instant::now()));
         }
         Ok(())
     }
+}
+
+/// `memory_stats` adds up every mapping there, which takes as long as the time between two checks.
+#[cfg(target_os = "linux")]
+fn resident_bytes() -> Option<usize> {
+    let pages: usize = std::fs::read_to_string("/proc/self/statm").ok()?.split(' ').nth(1)?.parse().ok()?;
+    // SAFETY: `sysconf` takes no pointer.
+    Some(pages * usize::try_from(unsafe { libc::sysconf(libc::_SC_PAGESIZE) }).ok()?)
+}
+
+#[cfg(not(target_os = "linux"))]
+fn resident_bytes() -> Option<usize> {
+    memory_stats::memory_stats().map(|used| used.physical_mem)
 }
 
 #[cfg(test)]

@@ -5,6 +5,9 @@ use std::time::Duration;
 use super::context::{Attempt, refuse};
 use crate::kernel::{Budget, Unknown};
 
+/// About how long it takes to skip a byte of commands.
+const SKIPPING_TIME: Duration = Duration::from_nanos(8);
+
 /// The default has no limit.
 #[derive(Default)]
 pub struct Reading {
@@ -14,6 +17,8 @@ pub struct Reading {
     /// How many checks are still to come, at most. A stream does not tell, and has no limit on time.
     checks: Option<usize>,
     budget: Budget,
+    /// The time that is kept back to skip the rest of the script.
+    reserve: Duration,
     /// Whether the running command is one that may be cut short.
     applies: bool,
     /// The limit that was reached. From then on such commands are skipped, and checks have no answer.
@@ -23,15 +28,22 @@ pub struct Reading {
 }
 
 impl Reading {
-    pub fn new(time: Option<Duration>, memory_bytes: Option<usize>, checks: Option<usize>) -> Reading {
-        let mut reading = Reading { time, memory_bytes, checks, ..Reading::default() };
+    /// `script` is the number of checks and of bytes, if they are known.
+    pub fn new(time: Option<Duration>, memory_bytes: Option<usize>, script: Option<(usize, usize)>) -> Reading {
+        let (checks, bytes) = script.unzip();
+        let reserve = SKIPPING_TIME * bytes.unwrap_or(0).try_into().unwrap_or(u32::MAX);
+        let mut reading = Reading { time, memory_bytes, checks, reserve, ..Reading::default() };
         reading.restart();
         reading
     }
 
     fn restart(&mut self) {
         let time = self.time.filter(|_| self.checks.is_some());
-        self.budget = Budget::for_reading(time, self.memory_bytes, self.checks.unwrap_or(0));
+        let whole = Budget::for_reading(time, self.memory_bytes, self.checks.unwrap_or(0));
+        self.budget = match whole.time_left() {
+            Some(time) => whole.at_most(time.saturating_sub(self.reserve)),
+            None => whole,
+        };
     }
 
     pub fn after_check(&mut self) {
@@ -43,7 +55,7 @@ impl Reading {
     pub fn for_check(&self, budget: Budget) -> Budget {
         match self.budget.time_left() {
             _ if self.spent.is_some() => budget.at_most(Duration::ZERO),
-            Some(left) => budget.at_most(left),
+            Some(left) => budget.at_most(left.saturating_add(self.reserve)),
             None => budget,
         }
     }
