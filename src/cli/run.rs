@@ -12,6 +12,7 @@ use crate::{Status, complain, setup};
 
 /// Runs each file by itself. Bad input in one does not keep the others from running.
 pub fn files(paths: &[PathBuf], setup: &Setup, detail: &Detail, jobs: usize) -> Result<Status, Error> {
+    protect_inputs(paths.iter().chain(&setup.theory), detail)?;
     let mut runner = Runner { setup, options: detail.options(), output: Output::new(detail)? };
     runner.options.jobs = jobs;
     // Answers are written as they come, so only with these is there anything that Ctrl-C could lose.
@@ -30,6 +31,14 @@ pub fn files(paths: &[PathBuf], setup: &Setup, detail: &Detail, jobs: usize) -> 
         }
     }
     Ok(runner.output.finish()?)
+}
+
+fn protect_inputs<'a>(inputs: impl Iterator<Item = &'a PathBuf>, detail: &Detail) -> io::Result<()> {
+    let outputs: Vec<PathBuf> =
+        detail.proof.iter().chain(&detail.dot).filter_map(|it| it.canonicalize().ok()).collect();
+    let mut inputs = inputs.take_while(|_| !outputs.is_empty());
+    let endangered = inputs.find(|input| input.is_file() && input.canonicalize().is_ok_and(|it| outputs.contains(&it)));
+    endangered.map_or(Ok(()), |input| Err(io::Error::other(format!("`{}` is also an input", input.display()))))
 }
 
 pub fn server(setup: &Setup, detail: &Detail) -> Result<Status, Error> {

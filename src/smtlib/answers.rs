@@ -126,7 +126,8 @@ impl Interpreter<'_> {
         let declared =
             |(_, meaning): (_, &Function)| if let Function::Declared(op) = meaning { Some(*op) } else { None };
         let ops: Vec<OpId> = context.functions.iter().filter_map(declared).collect();
-        let definitions: String = ops.into_iter().map(|op| definition(context, values, op)).collect();
+        let prefix = context.printer().fresh_prefix("x");
+        let definitions: String = ops.into_iter().map(|op| definition(context, values, op, &prefix)).collect();
         Some(Response::Text(format!("(\n{definitions})")))
     }
 }
@@ -141,17 +142,18 @@ impl Context {
     }
 }
 
-/// The `define-fun` that gives an operator its table.
-fn definition(context: &mut Context, values: &mut Values, op: OpId) -> String {
+/// The `define-fun` that gives an operator its table. The names of its parameters start with `prefix`.
+fn definition(context: &mut Context, values: &mut Values, op: OpId, prefix: &str) -> String {
     let rank = context.terms().signature.op(op).ranks[0].clone();
     let otherwise = values.otherwise(&mut context.loader.module, op);
     let printer = context.printer();
-    let parameters = rank.args.iter().enumerate().map(|(index, &sort)| format!("(x!{index} {})", printer.sort(sort)));
+    let parameters =
+        rank.args.iter().enumerate().map(|(index, &sort)| format!("({prefix}{index} {})", printer.sort(sort)));
     let parameters = parameters.collect::<Vec<String>>().join(" ");
     let mut text = format!("  (define-fun {} ({parameters}) {} ", printer.op(op), printer.sort(rank.result));
     let mut open = 1;
     for (args, result) in values.rows(op).filter(|&(_, result)| result != otherwise) {
-        let tests = args.iter().enumerate().map(|(index, &arg)| format!("(= x!{index} {})", printer.value(arg)));
+        let tests = args.iter().enumerate().map(|(index, &arg)| format!("(= {prefix}{index} {})", printer.value(arg)));
         let tests = tests.collect::<Vec<String>>().join(" ");
         let condition = if args.len() == 1 { tests } else { format!("(and {tests})") };
         text += &format!("(ite {condition} {} ", printer.value(result));

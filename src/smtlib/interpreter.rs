@@ -348,7 +348,7 @@ impl<'a> Interpreter<'a> {
         };
         self.send(word)?;
         let remark = match (&report.outcome, self.status.take().zip(satisfiable)) {
-            (Outcome::Unknown(reason), _) => Some(format!("; unknown: {reason}")),
+            (Outcome::Unknown(reason), _) => Some(format!("; unknown: {reason}").replace('\n', "\n; ")),
             (_, Some((claimed, found))) if claimed != found => {
                 self.summary.contradictions += 1;
                 Some(format!("; the answer is {word}, but `:status` says otherwise"))

@@ -14,13 +14,13 @@ const RESERVED: &str = "! _ as BINARY DECIMAL exists HEXADECIMAL forall lambda l
     get-option get-proof get-unsat-assumptions get-unsat-core get-value pop push reset reset-assertions set-info \
     set-logic set-option";
 
-/// The name as a symbol, between bars if it needs them.
+/// The name as a symbol, between bars if it needs them. No symbol can hold a bar, so that of a rule file is `%7C`.
 pub fn symbol(name: &str) -> Cow<'_, str> {
     let is_simple = |byte: u8| byte.is_ascii_alphanumeric() || b"~!@$%^&*_-+=<>.?/".contains(&byte);
     let unsigned = name.strip_prefix('-').unwrap_or(name);
     let is_number = unsigned.starts_with(|first: char| first.is_ascii_digit());
     if name.is_empty() || is_number || !name.bytes().all(is_simple) || RESERVED.split(' ').any(|word| word == name) {
-        Cow::Owned(format!("|{name}|"))
+        Cow::Owned(format!("|{}|", name.replace('|', "%7C")))
     } else {
         Cow::Borrowed(name)
     }
@@ -75,6 +75,16 @@ impl Printer<'_> {
         })
     }
 
+    /// What the names of bound variables start with: the stem and as many `!` as keep them from hiding a constructor.
+    pub fn fresh_prefix(&self, stem: &str) -> String {
+        let signature = &self.terms.signature;
+        let constructors = signature.op_ids().map(|op| signature.op(op)).filter(|op| op.is_constructor());
+        let marks = constructors
+            .filter_map(|op| op.name.strip_prefix(stem))
+            .map(|rest| rest.len() - rest.trim_start_matches('!').len());
+        stem.to_owned() + &"!".repeat(marks.max().unwrap_or(0) + 1)
+    }
+
     /// The term as a tree.
     pub fn term(&self, term: TermId) -> String {
         let mut text = String::new();
@@ -103,18 +113,18 @@ impl Printer<'_> {
         let mut repeated: Vec<TermId> =
             uses.into_iter().filter(|&(_, count)| count > 1).map(|(term, _)| term).collect();
         repeated.sort_unstable();
-        let (mut text, mut bound) = (String::new(), FxHashMap::default());
+        let (mut text, mut bound, prefix) = (String::new(), FxHashMap::default(), self.fresh_prefix("let"));
         for (index, &term) in repeated.iter().enumerate() {
-            let _ = write!(text, "(let ((let!{index} ");
+            let _ = write!(text, "(let (({prefix}{index} ");
             self.write(&mut text, term, &bound);
             text.push_str(")) ");
-            bound.insert(term, index);
+            bound.insert(term, format!("{prefix}{index}"));
         }
         self.write(&mut text, root, &bound);
         text + &")".repeat(repeated.len())
     }
 
-    fn write(&self, text: &mut String, root: TermId, bound: &FxHashMap<TermId, usize>) {
+    fn write(&self, text: &mut String, root: TermId, bound: &FxHashMap<TermId, String>) {
         // `None` closes an application.
         let mut stack = vec![Some(root)];
         while let Some(next) = stack.pop() {
@@ -125,7 +135,7 @@ impl Printer<'_> {
             if term != root {
                 text.push(' ');
             }
-            let named = bound.get(&term).map(|index| format!("let!{index}"));
+            let named = bound.get(&term).cloned();
             if let Some(leaf) = named.or_else(|| self.spelling.term(term)).or_else(|| self.leaf(term)) {
                 text.push_str(&leaf);
             } else {
@@ -197,8 +207,8 @@ mod tests {
 
     #[test]
     fn names_are_quoted_only_where_needed() {
-        let printed = ["x.1", "a b", "1st", "let", "", "-1", "größe"].map(|name| symbol(name).into_owned());
-        assert_eq!(printed, ["x.1", "|a b|", "|1st|", "|let|", "||", "|-1|", "|größe|"]);
+        let printed = ["x.1", "a b", "1st", "let", "", "-1", "größe", "a|b"].map(|name| symbol(name).into_owned());
+        assert_eq!(printed, ["x.1", "|a b|", "|1st|", "|let|", "||", "|-1|", "|größe|", "|a%7Cb|"]);
     }
 
     #[test]

@@ -154,6 +154,15 @@ fn a_full_disk_is_a_clean_error() {
 }
 
 #[test]
+fn a_proof_does_not_replace_its_input() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, "check q: false").unwrap();
+    let path = file.path().to_str().unwrap();
+    assert!(eqloom(&["run", "--proof", path, path], "").err.contains("is also an input"));
+    assert_eq!(fs::read_to_string(path).unwrap(), "check q: false");
+}
+
+#[test]
 #[cfg(unix)]
 fn an_interrupt_prints_what_has_been_answered() {
     let mut child = command(&["run", "--jobs", "2", "-"]).spawn().unwrap();
