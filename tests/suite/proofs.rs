@@ -40,6 +40,13 @@ fn each_refutation_is_certified_under_each_method() {
 }
 
 #[test]
+fn the_equations_of_a_canonizer_are_axioms() {
+    let rules = include_str!("../soundness/foreign-canonizer.rules");
+    let found = verify(rules, &proofs_of(&Module::from_text(rules).unwrap()));
+    assert!(found.len() == 2 && found.iter().all(is_certified), "{found:#?}");
+}
+
+#[test]
 fn a_stored_proof_of_each_version_verifies() {
     for (name, count) in [("steps", 6), ("version-2", 3)] {
         let ran = eqloom(&["verify", &format!("tests/proofs/{name}.rules"), &format!("tests/proofs/{name}.proof")], "");

@@ -164,11 +164,12 @@ impl Checker<'_> {
         }
         let misfits = self.misfits(rule, bindings).ok_or("these terms do not fit the rule's variables")?;
         let terms = &mut *self.terms;
-        // The equations of a solver are a program, in which the first that matches wins.
-        let is_program = self.theories.theory(rule.theory).oracle.as_ref().is_some_and(|it| &*it.name == "shostak");
+        // The equations of a theory's own solver are a program, in which the first that matches wins.
+        let has_solver = self.theories.theory(rule.theory).oracle.as_ref().is_some_and(|it| &*it.name == "shostak");
+        let is_program = |left| has_solver && &*terms.head(left).name == "solve";
         let conclusion = match rule.body {
             Body::Axiom(formula) => formula,
-            Body::Equation { left, right, otherwise: false } if !is_program => terms.equal(left, right),
+            Body::Equation { left, right, otherwise: false } if !is_program(left) => terms.equal(left, right),
             _ => return Err("this rule is only for rewriting"),
         };
         let mut parts = vec![(conclusion, true)];
