@@ -77,7 +77,7 @@ impl Blaster {
             (Some(Builtin::True | Builtin::And), _) => Some(vec![circuit.all(formulas)]),
             (Some(Builtin::False | Builtin::Or), _) => Some(vec![circuit.any(formulas)]),
             (Some(Builtin::Not), [formula]) => Some(word::complement(formula)),
-            (Some(Builtin::Ite), [condition, then, otherwise]) => Some(circuit.select(condition[0], then, otherwise)),
+            (Some(Builtin::Ite), [condition, then, otherwise]) => Some(self.ring.select(condition[0], then, otherwise)),
             (Some(Builtin::Eq), [a, b]) => Some(vec![self.ring.equal(a, b, host.budget)?]),
             (Some(Builtin::Bits(meaning)), [first, ..]) => {
                 operation(&mut self.ring, meaning, first, args[args.len() - 1], host.budget)?

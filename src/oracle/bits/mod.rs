@@ -1,6 +1,7 @@
 //! `oracle bits`: bit-vectors, as circuits whose clauses join the engine's own search.
 
 mod blast;
+mod ceilings;
 mod circuit;
 mod clauses;
 mod ring;
@@ -23,9 +24,16 @@ pub struct Bits {
     blaster: Blaster,
     /// The atoms that have no circuit yet. They wait for the first facts, which may define variables.
     waiting: VecDeque<(TermId, Lit)>,
-    /// The atoms whose circuit would be huge. They get it only if a model gives them the wrong value.
+    /// The atoms whose circuit would be huge or redundant. They get it only if a model gives them the wrong value.
     deferred: Vec<(TermId, Lit)>,
     level: usize,
+}
+
+/// Whether the atom equates a wide `if` with one of its branches. Search wants it for congruence, but the circuit
+/// of the `if` already gives it the right value wherever it matters.
+fn picks_branch(terms: &Terms, atom: TermId) -> bool {
+    let (OpId::EQ, &[branch, choice]) = (terms.op(atom), terms.args(atom)) else { return false };
+    terms.op(choice) == OpId::ITE && terms.args(choice)[1..].contains(&branch) && terms.width(choice) > Some(1)
 }
 
 impl Bits {
@@ -51,7 +59,7 @@ impl Bits {
         }
         while let Some(&(atom, lit)) = self.waiting.front() {
             let simplified = self.blaster.simplifier.simplify(host.terms, atom, host.budget)?;
-            if self.blaster.simplifier.is_costly(simplified) {
+            if self.blaster.simplifier.is_costly(simplified) || picks_branch(host.terms, atom) {
                 self.deferred.push((atom, lit));
             } else {
                 self.blaster.bind(atom, lit, host)?;

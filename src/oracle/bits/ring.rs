@@ -10,6 +10,7 @@ use num_traits::{One, Zero};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::{SmallVec, smallvec};
 
+use super::ceilings::Ceilings;
 use super::circuit::{Circuit, Wire};
 use super::word::{self, Word};
 use crate::kernel::{Budget, Unknown};
@@ -80,6 +81,7 @@ impl Polynomial {
 #[derive(Default)]
 pub struct Ring {
     pub circuit: Circuit,
+    ceilings: Ceilings,
     variables: IndexSet<Word, FxBuildHasher>,
     polynomials: FxHashMap<Word, Polynomial>,
     words: FxHashMap<Polynomial, Word>,
@@ -114,7 +116,7 @@ impl Ring {
     fn word_of(
         &mut self,
         polynomial: Polynomial,
-        build: impl FnOnce(&mut Circuit) -> Result<Word, Unknown>,
+        build: impl FnOnce(&mut Ring) -> Result<Word, Unknown>,
     ) -> Result<Word, Unknown> {
         if polynomial.open_monomials() == 0 {
             let value = polynomial.coefficients.values().next().unwrap_or(&BigInt::ZERO);
@@ -123,7 +125,7 @@ impl Ring {
         if let Some(known) = self.words.get(&polynomial) {
             return Ok(known.clone());
         }
-        let word = build(&mut self.circuit)?;
+        let word = build(self)?;
         if polynomial.is_small() {
             self.remember(&word, polynomial);
         }
@@ -132,12 +134,19 @@ impl Ring {
 
     pub fn sum(&mut self, a: &[Wire], b: &[Wire], subtract: bool) -> Result<Word, Unknown> {
         let polynomial = self.polynomial(a).sum(self.polynomial(b), subtract);
-        self.word_of(polynomial, |circuit| Ok(circuit.sum(a, b, subtract)))
+        let ceilings = self.ceilings.of(a).zip(self.ceilings.of(b)).filter(|_| !subtract);
+        let ceiling = ceilings.and_then(|(a, b)| a.checked_add(b));
+        self.word_of(polynomial, |ring| Ok(ring.ceilings.limit(ring.circuit.sum(a, b, subtract), ceiling)))
+    }
+
+    pub fn select(&mut self, condition: Wire, then: &[Wire], otherwise: &[Wire]) -> Word {
+        let ceiling = self.ceilings.of(then).zip(self.ceilings.of(otherwise)).map(|(a, b)| a.max(b));
+        self.ceilings.limit(self.circuit.select(condition, then, otherwise), ceiling)
     }
 
     pub fn product(&mut self, a: &[Wire], b: &[Wire], budget: &Budget) -> Result<Word, Unknown> {
         let polynomial = self.polynomial(a).product(&self.polynomial(b));
-        self.word_of(polynomial, |circuit| circuit.product(a, b, budget))
+        self.word_of(polynomial, |ring| ring.circuit.product(a, b, budget))
     }
 
     /// Notes that `shifted` is `word` times a power of two. Its own wires stay, as no circuit is simpler.
