@@ -12,7 +12,7 @@ mod schema;
 pub mod shipped;
 
 pub use combination::{Combination, Conclusion, MetaRule, MetaVariable, Premise};
-pub use load::{Argument, Constructor, Datatype, Definition, Loader, ViewDefinition};
+pub use load::{Argument, Constructor, Datatype, Definition, Loader, Shortcuts, ViewDefinition};
 pub use module::{Completeness, Horizon, Module, OracleUse, Theories, Theory};
 pub use query::{Arrow, Expectation, Query, QueryKind, Search};
 pub use rec::RecProblem;

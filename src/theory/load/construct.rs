@@ -82,13 +82,14 @@ impl Inference<'_> {
 
     /// Turns an `Int` into the `Real` that is due at the node.
     pub(super) fn convert(&mut self, node: NodeId, term: TermId, variables: &mut Variables) -> Result<TermId> {
+        if self.converts(node, term) { self.loader.make(OpId::TO_REAL, &[term], variables) } else { Ok(term) }
+    }
+
+    pub(super) fn converts(&self, node: NodeId, term: TermId) -> bool {
         let terms = &self.loader.module.terms;
-        let Some(Shape::Sort(due)) = self.choice(node).due else { return Ok(term) };
+        let Some(Shape::Sort(due)) = self.choice(node).due else { return false };
         let below = |lower, upper| terms.signature.is_subsort(lower, upper);
-        if !below(terms.sort(term), due) && below(terms.sort(term), SortId::INT) && below(SortId::REAL, due) {
-            return self.loader.make(OpId::TO_REAL, &[term], variables);
-        }
-        Ok(term)
+        !below(terms.sort(term), due) && below(terms.sort(term), SortId::INT) && below(SortId::REAL, due)
     }
 
     fn apply(&mut self, node: NodeId, args: &[TermId], variables: &mut Variables) -> Result<TermId> {

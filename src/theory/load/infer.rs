@@ -79,7 +79,7 @@ impl Loader {
 }
 
 impl<'a> Inference<'a> {
-    fn read(loader: &'a mut Loader, tree: &'a Tree, roots: &[NodeId]) -> Result<Inference<'a>> {
+    pub(super) fn read(loader: &'a mut Loader, tree: &'a Tree, roots: &[NodeId]) -> Result<Inference<'a>> {
         let base = roots.iter().map(|&root| tree.subtree(root).start).min().unwrap_or(0);
         let size = roots.iter().max().map_or(0, |last| last + 1 - base);
         let choices = vec![Choice { symbol: Symbol::Transparent, due: None }; size];
@@ -131,7 +131,7 @@ impl<'a> Inference<'a> {
         children.iter().enumerate().try_fold(candidate.cost, add)
     }
 
-    fn decide(&mut self, root: NodeId, due: Option<Shape>) -> Result<()> {
+    pub(super) fn decide(&mut self, root: NodeId, due: Option<Shape>) -> Result<()> {
         self.choices[root - self.base].due = due;
         for node in self.tree.subtree(root).rev() {
             self.decide_node(node).map_err(|error| self.tree.locate(node, error))?;

@@ -19,6 +19,7 @@ mod reference;
 mod rule;
 mod scope;
 mod shape;
+mod shortcuts;
 mod statement;
 mod table;
 mod template;
@@ -33,6 +34,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 pub use datatype::{Constructor, Datatype};
 pub(super) use import::identity;
 pub use notes::{Definition, Notes, ViewDefinition};
+pub use shortcuts::Shortcuts;
 pub use template::Argument;
 
 use self::construct::Macro;
