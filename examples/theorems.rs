@@ -4,7 +4,7 @@
 
 use std::time::Instant;
 
-use eqloom::{Answer, Context, Error, Module, Sort, Term};
+use eqloom::{Answer, Context, Error, Module};
 
 const DECLARATIONS: [&str; 2] = [
     "use Int  use Real  const x, y, z : Real  op f : Real -> Real  const i : Int  op g : Int -> Int",
@@ -20,40 +20,42 @@ const THEOREMS: [&str; 4] = [
     "(=> (and (<= k i) (<= i (+ k 1))) (or (= (g i) (g k)) (= (g i) (g (+ k 1)))))",
 ];
 
-struct Builder {
-    context: Context,
-    int: Sort,
-    real: Sort,
-}
-
-impl Builder {
-    fn build(&mut self, word: &str, rest: &mut dyn Iterator<Item = &str>, round: i64) -> Result<Term, Error> {
-        match word {
-            "(" => {
-                let (operator, mut operands) = (rest.next().expect("an operator"), Vec::new());
-                while let Some(word) = rest.next().filter(|&word| word != ")") {
-                    operands.push(self.build(word, rest, round)?);
-                }
-                self.context.apply(operator, &operands)
-            }
-            "1" => self.context.number(1, self.int),
-            "k" => self.context.number(round, self.int),
-            "r" => self.context.number(round, self.real),
-            constant => self.context.apply(constant, &[]),
+/// A theorem's words in postfix order, each with its number of operands.
+fn postfix(theorem: &str) -> Vec<(&str, usize)> {
+    let (mut words, mut open) = (Vec::new(), Vec::new());
+    for token in theorem.split(' ') {
+        if let Some((_, operands)) = open.last_mut() {
+            *operands += 1;
         }
+        match token.strip_prefix('(') {
+            Some(operator) => open.push((operator, 0)),
+            None => words.push((token.trim_end_matches(')'), 0)),
+        }
+        words.extend(token.matches(')').filter_map(|_| open.pop()));
     }
+    words
 }
 
 fn prove(count: usize) -> Result<(), Error> {
     let mut context = Context::new(&Module::from_text(DECLARATIONS[0])?);
-    let mut builder = Builder { int: context.sort("Int")?, real: context.sort("Real")?, context };
-    let spaced = THEOREMS.map(|theorem| theorem.replace('(', "( ").replace(')', " )"));
+    let (int, real) = (context.sort("Int")?, context.sort("Real")?);
+    let (theorems, mut stack) = (THEOREMS.map(postfix), Vec::new());
     let start = Instant::now();
-    for (round, theorem) in (1..).zip(spaced.iter().cycle()).take(count) {
-        builder.context.push();
-        let theorem = builder.build("(", &mut theorem.split(' ').skip(1), round)?;
-        assert_eq!(builder.context.entails(theorem)?, Answer::Valid);
-        builder.context.pop()?;
+    for (round, theorem) in (1..).zip(theorems.iter().cycle()).take(count) {
+        context.push();
+        for &(word, operands) in theorem {
+            let first = stack.len() - operands;
+            let term = match word {
+                "1" => context.number(1, int),
+                "k" => context.number(round, int),
+                "r" => context.number(round, real),
+                name => context.apply(name, &stack[first..]),
+            };
+            stack.truncate(first);
+            stack.push(term?);
+        }
+        assert_eq!(context.entails(stack.pop().expect("the theorem"))?, Answer::Valid);
+        context.pop()?;
     }
     println!("{:.0} theorems a second", count as f64 / start.elapsed().as_secs_f64());
     Ok(())

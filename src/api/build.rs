@@ -50,7 +50,8 @@ impl Context {
     /// Applies an operator, constant or macro of the module, or one that is built in: `not`, `and`, `or`,
     /// `=>`, `<=>`, `=`, `!=`, `distinct` and `if`. Overloads and instances are inferred, as in a rule file.
     pub fn apply(&mut self, name: &str, arguments: &[Term]) -> Result<Term, Error> {
-        let id = self.loader.apply(name, &self.take_all(arguments)?, None)?;
+        let args = self.take_all(arguments)?;
+        let id = self.shortcuts.apply(&mut self.loader, name, &args)?;
         Ok(self.give(id))
     }
 

@@ -9,7 +9,7 @@ use crate::kernel::{Budget, Unknown};
 use crate::solve::{Config, Outcome, Session, Values};
 use crate::syntax::show;
 use crate::term::{Mark, TermId};
-use crate::theory::Loader;
+use crate::theory::{Loader, Shortcuts};
 
 /// A point that the store of terms can go back to, while the loader has kept nothing since.
 #[derive(Clone, Copy)]
@@ -45,6 +45,7 @@ struct Checkpoint {
 /// ```
 pub struct Context {
     pub(super) loader: Loader,
+    pub(super) shortcuts: Shortcuts,
     pub(super) stamps: Stamps,
     pub(super) config: Config,
     pub(super) session: Session,
@@ -73,6 +74,7 @@ impl Context {
         let config = module.config();
         Context {
             loader: module.loader.clone(),
+            shortcuts: Shortcuts::default(),
             stamps: Stamps::new(),
             session: Session::new(config.clone()),
             config,
@@ -159,7 +161,13 @@ impl Context {
 
     fn decide(&mut self, goal: Goal, assumptions: Vec<TermId>) -> Answer {
         let budget = self.budget();
-        let outcome = self.session.check(&mut self.loader.module, &assumptions, &budget).outcome;
+        let module = &mut self.loader.module;
+        // With no assertions there is nothing to keep a solver for, and facts cost less than assumptions.
+        let outcome = match self.session.assertions() {
+            [] => Session::check_once(&self.config, module, &assumptions, &budget),
+            _ => self.session.check(module, &assumptions, &budget),
+        }
+        .outcome;
         let answer = goal.answer(&outcome);
         (self.last, self.values) = (Some((assumptions, outcome)), None);
         answer

@@ -1,18 +1,13 @@
 //! `check` and `prove`: running the solver, and putting what it found into words.
 
-use std::cmp::Reverse;
-
 use super::query::Worker;
 use super::unsat_core::{self, conjuncts};
 use super::{Answer, Options, Report, Work, dot, trace};
 use crate::kernel::{Budget, Unknown};
-use crate::solve::{self, Config, Model, Outcome, Session, Stats, Values};
+use crate::solve::{self, Config, Model, Outcome, RuleStats, Session, Stats, Values};
 use crate::syntax::show;
 use crate::term::TermId;
 use crate::theory::{Expectation, Module, Query};
-
-/// How many rules a query that hit a limit names.
-const BUSIEST_RULES: usize = 3;
 
 /// Whether a formula is to be satisfied, or its negation refuted.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,9 +31,7 @@ impl Goal {
 impl Worker<'_> {
     pub fn decide(&mut self, goal: Goal, formula: TermId, query: &Query, budget: &Budget) -> Report {
         let formula = if goal == Goal::Prove { self.module.terms.not(formula) } else { formula };
-        let mut session = Session::new(self.config.clone());
-        session.assert(formula);
-        let found = session.check(self.module, &[], budget);
+        let found = Session::check_once(&self.config, self.module, &[formula], budget);
         let surprising = matches!(query.expected, Some(Expectation::Word("valid" | "unsat")));
         let options = Options { model: self.options.model || surprising, ..self.options.clone() };
         let run = Run { goal, formulas: &[formula], found: &found, config: &self.config };
@@ -99,9 +92,7 @@ fn model_text(model: &Model, module: &mut Module) -> Vec<(String, String)> {
 }
 
 fn busiest_rules(stats: &Stats) -> Option<String> {
-    let mut rules: Vec<_> = stats.rules.iter().filter(|rule| rule.matches > 0).collect();
-    rules.sort_by_key(|rule| Reverse((rule.instances, rule.matches)));
-    let names: Vec<&str> = rules.iter().take(BUSIEST_RULES).map(|rule| &*rule.name).collect();
+    let names = RuleStats::busiest(stats.rules.iter().filter(|rule| rule.matches > 0));
     (!names.is_empty()).then(|| format!("the busiest rules: {}", names.join(", ")))
 }
 

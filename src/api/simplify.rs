@@ -75,7 +75,6 @@ pub struct Simplified {
 }
 
 /// One use of a rule: `from` equals `to`, since the conditions hold. For a formula that holds, `to` is `true`.
-
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Step {

@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::kernel::Budget;
 use crate::solve::{Config, Outcome, Session};
-use crate::term::{Name, OpId, TermId, Terms};
+use crate::term::{Name, TermId, Terms};
 use crate::theory::Module;
 
 /// With less to go on, a query may never end. So an attempt to drop something gets only this many
@@ -35,19 +35,8 @@ impl<T> Core<T> {
 
 /// The parts of these formulas that are joined by `and`, looking through a negated disjunction or implication.
 pub fn conjuncts(terms: &mut Terms, formulas: &[TermId]) -> Vec<TermId> {
-    let mut pending: Vec<TermId> = formulas.iter().rev().copied().collect();
-    let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
-    while let Some(next) = pending.pop() {
-        match (terms.op(next), terms.args(next)) {
-            _ if !seen.insert(next) => {}
-            (OpId::AND, parts) => pending.extend(parts.iter().rev()),
-            (OpId::NOT, &[denied]) if terms.op(denied) == OpId::OR => {
-                pending.extend(terms.copy_args(denied).into_iter().rev().map(|part| terms.not(part)));
-            }
-            _ => found.push(next),
-        }
-    }
-    found
+    let whole = terms.and(formulas);
+    terms.conjuncts(whole, true).into_iter().map(|(part, holds)| if holds { part } else { terms.not(part) }).collect()
 }
 
 /// A core of formulas that are known to be contradictory.

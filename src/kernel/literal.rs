@@ -2,6 +2,7 @@
 
 use std::ops::Not;
 
+use super::roomy;
 use crate::term::{Builtin, OpId, TermId, Terms, define_id};
 
 define_id! {
@@ -70,7 +71,9 @@ pub struct Atoms {
 
 impl Default for Atoms {
     fn default() -> Atoms {
-        Atoms { formulas: vec![Some(TermId::TRUE)], literals: vec![Some(Lit::TRUE), Some(Lit::FALSE)] }
+        let mut formulas = roomy();
+        formulas.push(Some(TermId::TRUE));
+        Atoms { formulas, literals: vec![Some(Lit::TRUE), Some(Lit::FALSE)] }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::pattern::{Access, Head, Slot, Step};
+use super::pattern::{Access, Head, Slot, Step, Use};
 use super::{Budget, Graph, Pattern, Unknown};
 
 /// The candidates of one step: a range of the shared stack, and the next one to try.
@@ -130,11 +130,14 @@ impl<Node: Copy, Class: Copy + Eq> Matcher<Node, Class> {
         &mut self,
         graph: &G,
         pattern: &Pattern,
-        (register, filled): Slot,
+        (register, usage): Slot,
         class: Class,
     ) -> bool {
-        if filled {
-            return graph.find(self.registers[register]) == graph.find(class);
+        if usage != Use::Fill {
+            let agrees = graph.find(self.registers[register]) == graph.find(class);
+            if !agrees || usage == Use::Compare {
+                return agrees;
+            }
         }
         if self.registers.is_empty() {
             self.registers.resize(pattern.registers, class);

@@ -11,7 +11,9 @@ mod oracle;
 mod party;
 mod pattern;
 mod play;
+mod premise;
 mod program;
+mod room;
 mod solution;
 
 pub use budget::{Budget, SHORT_NUMBER_BITS, Unknown};
@@ -25,5 +27,7 @@ pub use oracle::{Assumption, Attachment, Conflict, Oracle, OracleSource, Probe, 
 pub use party::{Answer, Party, Shared};
 pub use pattern::{Head, Pattern, is_commutative};
 pub use play::{Play, axioms_of};
+pub use premise::Premise;
 pub use program::{Instruction, Program};
+pub use room::{ROOM, roomy};
 pub use solution::{Equation, SolutionSet, Solvable};

@@ -8,6 +8,10 @@ use crate::term::{OpId, SortId, TermId};
 
 /// How many pairs an oracle with no model is asked about.
 const BLIND_PAIRS: usize = 300;
+/// So few pairs with one value cost less to settle than to part by moving the model.
+const FEW_COLLISIONS: usize = 2;
+/// On how many pairs an oracle may give up in one round, before it is asked about no more.
+const MOST_FAILURES: usize = 3;
 
 /// The term by which an oracle knows a class that others depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,7 +95,7 @@ impl<'a> Party<'a> {
         }
         let terms: Vec<TermId> = members.iter().map(|member| member.term).collect();
         let mut groups: IndexMap<(TermId, SortId), smallvec::SmallVec<[Shared; 1]>, FxBuildHasher> =
-            IndexMap::default();
+            IndexMap::with_capacity_and_hasher(members.len(), FxBuildHasher);
         for (value, &member) in self.oracle.values(&terms, host).into_iter().zip(members) {
             groups.entry((value, member.component)).or_default().push(member);
         }
@@ -104,7 +108,7 @@ impl<'a> Party<'a> {
         }
         let shared = self.shared.clone();
         let mut groups = self.group(&shared, host);
-        if !groups.is_empty() && !std::mem::replace(&mut self.spread, true) {
+        if neighbours(&groups).count() > FEW_COLLISIONS && !std::mem::replace(&mut self.spread, true) {
             self.oracle.spread(&shared.iter().map(|shared| shared.term).collect::<Vec<TermId>>(), host);
             groups = self.group(&shared, host);
         }
@@ -120,7 +124,7 @@ impl<'a> Party<'a> {
     /// `entails(T, x = y)`. Only a pair that is equal in every model can be entailed, so each model
     /// that parts one pair also rules out the others that it parts.
     pub fn entailed_equalities(&mut self, host: &mut Host<'_>) -> Result<Vec<Answer>, Unknown> {
-        let mut answers = Vec::new();
+        let (mut answers, mut failures) = (Vec::new(), 0);
         let blind = |party: &Party<'_>| party.blind_pairs().into_iter().map(|(a, b)| vec![a, b]).collect();
         let mut groups = if self.has_model { self.collisions(host) } else { blind(self) };
         groups.reverse();
@@ -132,6 +136,13 @@ impl<'a> Party<'a> {
                     let size = group.len();
                     groups.extend(self.group(&group, host).into_iter().filter(|part| part.len() < size));
                     continue;
+                }
+                // Other pairs are likely to be as hard, and a case split will settle them.
+                Probe::Unknown(_) if self.has_model => {
+                    failures += 1;
+                    if failures == MOST_FAILURES {
+                        break;
+                    }
                 }
                 _ => {}
             }

@@ -43,8 +43,16 @@ pub(super) enum Access {
     Scan,
 }
 
-/// A register, and whether an earlier step has filled it, so that this one only compares.
-pub(super) type Slot = (Register, bool);
+/// What a step does with the class that it finds for a register.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Use {
+    Fill,
+    Compare,
+    /// Compares, and keeps this handle on the class rather than the earlier one.
+    Rename,
+}
+
+pub(super) type Slot = (Register, Use);
 
 #[derive(Clone, Debug)]
 pub(super) struct Step {
@@ -62,6 +70,9 @@ pub struct Pattern {
     /// Variables under an operator that fits every sort, with the component that they must be in.
     pub(super) sorted: Vec<(Register, SortId)>,
     known: FxHashMap<TermId, Register>,
+    /// For a variable under operators that can be nested at its place: the first such relation. Instances take
+    /// that one's own argument, since an equal term there would make a new application, and so more matches.
+    namers: FxHashMap<Register, usize>,
     /// One for each relation as the seed, then one with no seed; made on first use.
     plans: Vec<OnceCell<Vec<Step>>>,
 }
@@ -136,9 +147,13 @@ impl Pattern {
                 continue;
             }
             let (op, args) = (terms.op(term), terms.args(term));
+            let component = |term| terms.signature.component(terms.sort(term));
+            let variables = args.iter().filter_map(|&arg| Some((terms.as_variable(arg)?, component(arg))));
             if matches!(terms.builtin(term), Some(Builtin::Eq | Builtin::Distinct | Builtin::Ite)) {
-                let component = |arg| terms.signature.component(terms.sort(arg));
-                self.sorted.extend(args.iter().filter_map(|&arg| Some((terms.as_variable(arg)?, component(arg)))));
+                self.sorted.extend(variables.clone());
+            }
+            for (variable, _) in variables.filter(|&(_, own)| own == component(term)) {
+                self.namers.entry(variable).or_insert(self.relations.len());
             }
             let head = if args.is_empty() {
                 Head::Leaf(term)
@@ -188,7 +203,11 @@ impl Pattern {
                 return steps;
             };
             let relation = left.remove(position);
-            let mut slot = |register: Register| (register, std::mem::replace(&mut filled[register], true));
+            let mut slot = |register: Register| match std::mem::replace(&mut filled[register], true) {
+                false => (register, Use::Fill),
+                true if self.namers.get(&register) == Some(&relation) => (register, Use::Rename),
+                true => (register, Use::Compare),
+            };
             let args = self.relations[relation].args.iter().map(|&arg| slot(arg)).collect();
             steps.push(Step { relation, access, args, result: slot(self.relations[relation].result) });
         }

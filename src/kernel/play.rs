@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::{SmallVec, smallvec};
 
 use crate::term::{OpId, Role, SortId, SortKind, TermId, Terms, TheoryId};
 use crate::theory::{Body, Completeness, Condition, Rule, RuleId, Theories, Trigger};
@@ -52,7 +53,8 @@ fn first_time(seen: &mut Vec<bool>, index: usize) -> bool {
 impl Play {
     /// Nothing is in play yet but the theories with a rule that needs no trigger.
     pub fn new(theories: &Theories, terms: &Terms) -> Play {
-        let mut play = Play::default();
+        let (seen_ops, seen_sorts) = (vec![false; terms.signature.op_ids().len()], Vec::new());
+        let mut play = Play { seen_ops, seen_sorts, ..Play::default() };
         for theory in theories.theory_ids() {
             for rule in theories.theory(theory).rules.iter().map(|&id| theories.rule(id)) {
                 if matches!(rule.body, Body::Step { .. }) {
@@ -118,7 +120,7 @@ impl Play {
             return;
         }
         let signature = &terms.signature;
-        let mut sorts = vec![terms.sort(term)];
+        let mut sorts: SmallVec<[SortId; 4]> = smallvec![terms.sort(term)];
         while let Some(id) = sorts.pop() {
             let sort = signature.sort(id);
             self.waiting.extend(sort.theory);
@@ -130,7 +132,11 @@ impl Play {
                 .flat_map(|&constructor| &signature.op(constructor).ranks)
                 .flat_map(|rank| &rank.args);
             sorts.extend(
-                sort.parameters.iter().chain(fields).filter(|part| first_time(&mut self.seen_sorts, part.index())),
+                sort.parameters
+                    .iter()
+                    .chain(fields)
+                    .copied()
+                    .filter(|part| first_time(&mut self.seen_sorts, part.index())),
             );
         }
     }

@@ -41,6 +41,11 @@ impl Program {
         results
     }
 
+    /// Takes off a `not` at the top, and says whether there was one.
+    pub fn drop_negation(&mut self) -> bool {
+        self.instructions.pop_if(|root| matches!(root, Instruction::Apply(OpId::NOT, _))).is_some()
+    }
+
     /// The whole term's instruction.
     pub fn root(&self) -> &Instruction {
         &self.instructions[self.instructions.len() - 1]

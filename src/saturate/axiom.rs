@@ -1,34 +1,19 @@
 //! A rule, compiled for saturation: finding its matches, and making its instances.
 
 use egg::Id;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Step;
 use super::graph::{Cause, TermGraph, is_plain};
 use super::language::Ids;
 use super::prover::Prover;
 use super::snapshot::{Snapshot, View};
-use crate::kernel::{Budget, Graph, Head, Instruction, Matcher, Pattern, Program, Unknown};
-use crate::term::{Args, Builtin, Name, OpId, SortId, TermId, Terms};
+use crate::kernel::{Budget, Graph, Head, Instruction, Matcher, Pattern, Premise, Program, Unknown};
+use crate::term::{Args, Builtin, OpId, SortId, TermId, Terms};
 use crate::theory::{Body, Condition, Module, Rule, RuleId, Trigger};
 
 /// How many ways of ordering the arguments of its sums and products a rule is compiled for.
 const MOST_ORDERS: usize = 16;
-
-enum Premise {
-    /// A formula, and the truth value that it must have.
-    Guard(Program, bool),
-    Value {
-        term: Program,
-        variable: usize,
-        /// Whether a trigger or an earlier condition has given the variable its class.
-        is_bound: bool,
-    },
-    Custom {
-        name: Name,
-        args: Vec<Program>,
-    },
-}
 
 enum Conclusion {
     Equation {
@@ -48,7 +33,8 @@ pub struct Axiom {
     variables: usize,
     /// The variables whose sorts have supersorts or neighbours that a class may belong to instead.
     pub sorted: Vec<(usize, SortId)>,
-    premises: Vec<Premise>,
+    /// Each with the truth value that it must have. None is a negation.
+    premises: Vec<(Premise, bool)>,
     conclusion: Conclusion,
     /// Whether it builds terms that are evaluated, and so should be given the cheapest nodes.
     evaluates: bool,
@@ -69,19 +55,11 @@ impl Matches {
 
 /// The conjuncts of a formula as equalities, in which a formula is equal to a truth value.
 pub fn equalities_of(terms: &Terms, formula: TermId) -> Vec<(TermId, TermId)> {
-    let (mut equalities, mut seen, mut stack) = (Vec::new(), FxHashSet::default(), vec![(formula, true)]);
-    while let Some((part, holds)) = stack.pop() {
-        match (terms.op(part), holds, terms.args(part)) {
-            _ if !seen.insert((part, holds)) => {}
-            (OpId::NOT, _, &[denied]) => stack.push((denied, !holds)),
-            (OpId::AND, true, args) | (OpId::OR, false, args) => {
-                stack.extend(args.iter().rev().map(|&arg| (arg, holds)))
-            }
-            (OpId::EQ, true, &[a, b]) => equalities.push((a, b)),
-            _ => equalities.push((part, TermId::from_bool(holds))),
-        }
-    }
-    equalities
+    let equality = |(part, holds)| match (terms.op(part), holds, terms.args(part)) {
+        (OpId::EQ, true, &[a, b]) => (a, b),
+        _ => (part, TermId::from_bool(holds)),
+    };
+    terms.conjuncts(formula, true).into_iter().map(equality).collect()
 }
 
 /// Whether the equality says something that only the solver can use, such as `x < y` or a disjunction.
@@ -145,29 +123,13 @@ impl Axiom {
         let (patterns, implication) = (patterns_of(terms, rule), implication_of(terms, rule));
         let parts = terms.subterms(&rule.terms());
         let used: Vec<usize> = parts.iter().filter_map(|&part| terms.as_variable(part)).collect();
-        let is_value_of = |used| {
-            rule.conditions.iter().any(|it| matches!(*it, Condition::Value { variable, .. } if variable == used))
+        let mut premises = Premise::all_of(rule, &patterns[0], terms).ok()?;
+        premises.retain(|_| implication.is_none());
+        let signed = |mut premise: Premise| {
+            let is_denied = if let Premise::Formula(guard, _) = &mut premise { guard.drop_negation() } else { false };
+            (premise, !is_denied)
         };
-        if used.iter().any(|&variable| !patterns[0].binds(variable) && !is_value_of(variable)) {
-            return None;
-        }
         let program = |&term: &TermId| Program::new(terms, term);
-        let mut valued = FxHashSet::default();
-        let premise = |condition: &Condition| match condition {
-            Condition::Formula(formula) | Condition::Entails(_, formula) => Some(match terms.args(*formula) {
-                [denied] if terms.op(*formula) == OpId::NOT => Premise::Guard(program(denied), false),
-                _ => Premise::Guard(program(formula), true),
-            }),
-            Condition::Value { term, variable } => {
-                let is_bound = patterns[0].binds(*variable) || !valued.insert(*variable);
-                Some(Premise::Value { term: program(term), variable: *variable, is_bound })
-            }
-            Condition::Custom { name, args } => {
-                Some(Premise::Custom { name: name.clone(), args: args.iter().map(program).collect() })
-            }
-            Condition::Match { .. } => None,
-        };
-        let conditions = if implication.is_some() { &[] } else { &rule.conditions[..] };
         let signature = &terms.signature;
         let is_below_top = |sort: SortId| {
             signature
@@ -180,7 +142,7 @@ impl Axiom {
             modulo: trigger_modulo(terms, rule),
             variables: rule.variables.len(),
             sorted: sorts.filter(|&(_, sort)| is_below_top(sort)).collect(),
-            premises: conditions.iter().map(premise).collect::<Option<_>>()?,
+            premises: premises.into_iter().map(signed).collect(),
             conclusion: match &rule.body {
                 Body::Axiom(formula) => Conclusion::Formula(program(&implication.unwrap_or(*formula))),
                 Body::Equation { left, right, .. } | Body::Step { left, right } => {
@@ -236,8 +198,8 @@ impl Axiom {
 
     /// Whether the conditions are known to hold. The first guard that is open is left for the prover.
     pub fn admits(&self, graph: &mut TermGraph, terms: &mut Terms, prover: &mut Prover, bindings: &mut [Id]) -> bool {
-        self.premises.iter().all(|premise| match premise {
-            Premise::Guard(guard, holds) => {
+        self.premises.iter().all(|(premise, holds)| match premise {
+            Premise::Formula(guard, _) => {
                 let guard = graph.instantiate(terms, guard, bindings);
                 let value = graph.value(guard).inspect(|&value| graph.relied.push((guard, value)));
                 if value.is_none() {
@@ -304,7 +266,7 @@ impl Axiom {
             let (left, right) = prover.add_fact(graph, terms, equality);
             graph.adding_dormant = false;
             if graph.find(left) != graph.find(right) {
-                let mut step = Step::instance(terms, module.theories.rule(self.id), &values);
+                let mut step = Step::instance(graph, terms, module.theories.rule(self.id), &values);
                 (step.from, step.to) = equality;
                 step.conditions.retain(|_| !self.premises.is_empty());
                 news |= graph.merge(left, right, step.into());

@@ -3,8 +3,7 @@
 use egg::Id;
 
 use super::graph::{Cause, Link, TermGraph};
-
-use crate::term::{Name, TermId, Terms};
+use crate::term::{Args, Name, TermId, Terms};
 use crate::theory::{Body, Condition, Module, Rule};
 
 /// One use of a rule: `from = to`, given the conditions. For a formula that holds, `to` is `true`.
@@ -26,18 +25,20 @@ impl Step {
     }
 
     /// The instance of a rule with `values[i]` for variable `i`.
-    pub(super) fn instance(terms: &mut Terms, rule: &Rule, values: &[TermId]) -> Step {
+    pub(super) fn instance(graph: &mut TermGraph, terms: &mut Terms, rule: &Rule, values: &[TermId]) -> Step {
         let bindings =
             rule.variables.iter().map(|variable| variable.name.clone()).zip(values.iter().copied()).collect();
-        let mut instantiate = |term| terms.substitute(term, values);
+        let mut instantiate = |term| graph.substitute(terms, term, values);
         let (from, to) = match rule.body {
             Body::Axiom(formula) => (instantiate(formula), TermId::TRUE),
             Body::Equation { left, right, .. } | Body::Step { left, right } => (instantiate(left), instantiate(right)),
         };
         let conditions = rule.conditions.iter().filter_map(|condition| match *condition {
-            Condition::Formula(formula) | Condition::Entails(_, formula) => Some(terms.substitute(formula, values)),
+            Condition::Formula(formula) | Condition::Entails(_, formula) => {
+                Some(graph.substitute(terms, formula, values))
+            }
             Condition::Value { term, variable } => {
-                let term = terms.substitute(term, values);
+                let term = graph.substitute(terms, term, values);
                 Some(terms.equal(term, values[variable]))
             }
             Condition::Match { .. } | Condition::Custom { .. } => None,
@@ -76,6 +77,7 @@ pub fn explain(graph: &mut TermGraph, module: &mut Module, links: &[Link]) -> Ve
     let mut steps = Vec::new();
     while let Some(task) = tasks.pop() {
         match task {
+            Task::Join((a, b)) if a == b => {}
             Task::Join(link) => tasks.extend(path(graph, &forest, link).into_iter().rev()),
             Task::Open(merge, _) if std::mem::replace(&mut opened[merge], true) => {}
             Task::Open(number, backwards) => {
@@ -101,8 +103,8 @@ pub fn step_of(graph: &mut TermGraph, module: &mut Module, merge: usize) -> Opti
         Cause::Stated(step) => Some(Step::clone(step)),
         Cause::Equation(rule, bindings) => {
             let rule = module.theories.rule(*rule);
-            let values: Vec<TermId> = bindings.clone().iter().map(|&id| graph.term(&mut module.terms, id)).collect();
-            Some(Step::instance(&mut module.terms, rule, &values))
+            let values: Args = bindings.clone().iter().map(|&id| graph.term(&mut module.terms, id)).collect();
+            Some(Step::instance(graph, &mut module.terms, rule, &values))
         }
     }
 }

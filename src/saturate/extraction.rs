@@ -6,6 +6,7 @@ use std::collections::BinaryHeap;
 
 use egg::Id;
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::graph::{Link, TermGraph};
 use super::language::Symbol;
@@ -26,7 +27,7 @@ pub fn declared_cost(terms: &Terms, op: OpId, _leaf: Option<TermId>, args: &[u64
 pub fn cost_of(terms: &Terms, root: TermId, cost: &Cost<'_>) -> u64 {
     let mut costs: FxHashMap<TermId, u64> = FxHashMap::default();
     for term in terms.subterms(&[root]) {
-        let args: Vec<u64> = terms.args(term).iter().map(|arg| costs[arg]).collect();
+        let args: SmallVec<[u64; 4]> = terms.args(term).iter().map(|arg| costs[arg]).collect();
         costs.insert(term, cost(terms, terms.op(term), args.is_empty().then_some(term), &args));
     }
     costs[&root]
@@ -59,8 +60,7 @@ impl<'a> Extraction<'a> {
         let mut this =
             Extraction { snapshot, choices, order: Vec::new(), terms: OnceCell::new(), lowest_terms: OnceCell::new() };
         let offer = |this: &Extraction<'_>, row: Row| {
-            let args: smallvec::SmallVec<[u64; 4]> =
-                snapshot.args(row).iter().map(|&arg| this.choice(arg).cost).collect();
+            let args: SmallVec<[u64; 4]> = snapshot.args(row).iter().map(|&arg| this.choice(arg).cost).collect();
             let symbol = graph.node(snapshot.entry(row).id).symbol();
             let cost = match symbol {
                 Symbol::Value(leaf) | Symbol::Constant(leaf) => cost(terms, terms.op(leaf), Some(leaf), &[]),

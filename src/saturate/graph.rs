@@ -53,7 +53,10 @@ pub struct TermGraph {
     /// While this is set, new nodes trigger no rule until a term that does is found to need them.
     pub adding_dormant: bool,
     nodes: Vec<NodeInfo>,
-    node_of: FxHashMap<TermId, Id>,
+    /// By term.
+    node_of: Vec<Option<Id>>,
+    /// The parts of rules that steps have been made from.
+    programs: FxHashMap<TermId, Program>,
 }
 
 /// Whether terms with this operator are kept just as they are written, or with two arguments in any order.
@@ -108,16 +111,17 @@ impl TermGraph {
         self.egraph[id].data
     }
 
-    /// The node of a constant or value.
+    /// The node that was added for just this term, as that of a constant or value always is.
+    #[inline]
     pub fn leaf(&self, leaf: TermId) -> Option<Id> {
-        self.node_of.get(&leaf).copied()
+        self.node_of.get(leaf.index()).copied().flatten()
     }
 
     /// The class of a term, if the graph has it.
     pub fn class_of(&self, terms: &Terms, root: TermId) -> Option<Id> {
         let mut found: FxHashMap<TermId, Id> = FxHashMap::default();
-        let known = |found: &FxHashMap<TermId, Id>, term| found.get(&term).or_else(|| self.node_of.get(&term)).copied();
-        for term in terms.subterms_except(&[root], |term| self.node_of.contains_key(&term)) {
+        let known = |found: &FxHashMap<TermId, Id>, term| found.get(&term).copied().or_else(|| self.leaf(term));
+        for term in terms.subterms_except(&[root], |term| self.leaf(term).is_some()) {
             let args = terms.args(term).iter().map(|&arg| known(&found, arg)).collect::<Option<Ids>>()?;
             found.insert(term, self.egraph.lookup(Node::new(Symbol::Op(terms.op(term)), &args))?);
         }
@@ -158,23 +162,33 @@ impl TermGraph {
 
     fn name(&mut self, id: Id, term: TermId) {
         if self.nodes[usize::from(id)].term.replace(term).is_none() {
-            self.node_of.entry(term).or_insert(id);
+            self.node_of.resize(self.node_of.len().max(term.index() + 1), None);
+            self.node_of[term.index()].get_or_insert(id);
         }
     }
 
     /// The node of a term, or of one that is congruent to it.
     pub fn add_term(&mut self, terms: &mut Terms, root: TermId) -> Id {
-        if let Some(&known) = self.node_of.get(&root) {
+        if let Some(known) = self.leaf(root) {
             return self.touch(known);
         }
+        // The terms that a node was found for which stands for another.
         let mut congruent: FxHashMap<TermId, Id> = FxHashMap::default();
-        let mut last = Id::default();
-        for term in terms.subterms_except(&[root], |term| self.node_of.contains_key(&term)) {
-            let node_of = |arg| congruent.get(arg).unwrap_or_else(|| &self.node_of[arg]);
-            let args: Ids = terms.args(term).iter().map(node_of).copied().collect();
+        let (mut stack, mut last) = (Args::from_slice(&[root]), Id::default());
+        while let Some(&term) = stack.last() {
+            let node_of = |term: &TermId| congruent.get(term).copied().or_else(|| self.leaf(*term));
+            let waiting = stack.len();
+            stack.extend(terms.args(term).iter().rev().filter(|arg| node_of(arg).is_none()).copied());
+            if stack.len() > waiting || stack.pop().as_ref().and_then(node_of).is_some() {
+                continue;
+            }
+            let args: Ids = terms.args(term).iter().filter_map(node_of).collect();
             let symbol = if args.is_empty() { leaf_symbol(terms, term) } else { Symbol::Op(terms.op(term)) };
+            let next = Id::from(self.size());
             last = self.add(terms, symbol, &args, terms.sort(term));
-            if self.term(terms, last) != term {
+            if last == next && congruent.is_empty() && terms.head(term).axioms.is_empty() {
+                self.name(last, term);
+            } else if self.term(terms, last) != term {
                 congruent.insert(term, last);
             }
         }
@@ -239,6 +253,11 @@ impl TermGraph {
             },
         });
         results[results.len() - 1]
+    }
+
+    /// A part of a rule, with `values[i]` for variable `i`.
+    pub fn substitute(&mut self, terms: &mut Terms, part: TermId, values: &[TermId]) -> TermId {
+        self.programs.entry(part).or_insert_with(|| Program::new(terms, part)).instantiate(terms, values)
     }
 
     /// Merges two classes, on the strength of `cause` and of what has been relied on since the last merge.

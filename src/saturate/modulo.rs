@@ -109,7 +109,7 @@ impl Site<'_> {
             ));
         };
         let values: Args = bindings.iter().map(|&id| graph.term(terms, id)).collect();
-        let mut step = Step::instance(terms, rule, &values);
+        let mut step = Step::instance(graph, terms, rule, &values);
         step.to = extend(terms, left, &self.found, step.to);
         step.from = self.subject.term;
         let result = graph.add_term(terms, step.to);

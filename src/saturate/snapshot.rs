@@ -71,7 +71,7 @@ pub struct Snapshot {
 impl Snapshot {
     pub fn new(graph: &TermGraph) -> Snapshot {
         let class_of: Vec<Id> = graph.ids().map(|id| graph.find(id)).collect();
-        let (mut entries, mut args) = (Vec::new(), Vec::new());
+        let (mut entries, mut args) = (Vec::with_capacity(graph.size()), Vec::with_capacity(2 * graph.size()));
         for id in graph.ids().filter(|&id| !graph.is_redundant(id)) {
             let (node, start) = (graph.node(id), args.len() as u32);
             args.extend(node.args().iter().map(|&arg| class_of[usize::from(arg)]));

@@ -1,22 +1,8 @@
 //! A rule, compiled for search.
 
-use crate::kernel::{Atoms, Pattern, Program};
+use crate::kernel::{Atoms, Pattern, Premise, Program};
 use crate::term::{Args, Name, OpId, SortId, TermId, Terms, TheoryId};
 use crate::theory::{Body, Condition, Rule, RuleId, Trigger};
-
-/// One condition of an axiom.
-pub enum Premise {
-    /// With the theory whose oracle is to prove it, if the rule asks that.
-    Formula(Program, Option<TheoryId>),
-    Value {
-        term: Program,
-        variable: usize,
-    },
-    Custom {
-        name: Name,
-        args: Vec<Program>,
-    },
-}
 
 /// "For all variables, the premises imply the conclusion", with the patterns that pick its instances.
 pub struct Axiom {
@@ -29,6 +15,8 @@ pub struct Axiom {
     /// The variables that the pattern binds.
     pub bound: Vec<usize>,
     pub premises: Vec<Premise>,
+    /// By premise: whether every match of the pattern satisfies it.
+    pub is_matched: Vec<bool>,
     pub conclusion: Program,
     /// How many candidate models have violated it.
     pub violated_rounds: usize,
@@ -49,23 +37,12 @@ pub struct Axiom {
 
 /// The literals of a conjunction, as atoms with their signs.
 pub fn conjuncts(terms: &mut Terms, formula: TermId, positive: bool) -> Vec<(TermId, bool)> {
-    let (atom, kept) = Atoms::normalize(terms, formula);
-    if !matches!(terms.op(atom), OpId::AND | OpId::OR) {
-        return vec![(atom, positive == kept)];
-    }
-    let (mut literals, mut stack) = (Vec::new(), vec![(formula, positive)]);
-    let mut seen = rustc_hash::FxHashSet::default();
-    while let Some((part, sign)) = stack.pop() {
+    let parts = terms.conjuncts(formula, positive);
+    let normalize = |(part, holds)| {
         let (atom, kept) = Atoms::normalize(terms, part);
-        match (terms.op(atom), sign == kept) {
-            (_, sign) if !seen.insert((atom, sign)) => {}
-            (OpId::AND, sign @ true) | (OpId::OR, sign @ false) => {
-                stack.extend(terms.args(atom).iter().rev().map(|&arg| (arg, sign)))
-            }
-            (_, sign) => literals.push((atom, sign)),
-        }
-    }
-    literals
+        (atom, holds == kept)
+    };
+    parts.into_iter().map(normalize).collect()
 }
 
 /// The triggers, with formulas in the form in which the e-graph holds them.
@@ -132,14 +109,13 @@ impl Axiom {
                 compares |= terms.head(atom).theory.is_some() && terms.builtin(atom).is_some();
             }
         }
-        let bound: Vec<usize> = (0..rule.variables.len()).filter(|&variable| pattern.binds(variable)).collect();
-        let is_value_of = |variable| {
-            rule.conditions.iter().any(|c| matches!(c, Condition::Value { variable: v, .. } if *v == variable))
+        let is_matched = |condition| {
+            let literals = literals_of(std::slice::from_ref(condition), terms);
+            !literals.is_empty() && literals.iter().all(|&(atom, _)| pattern.contains(atom) && atom.as_bool().is_none())
         };
-        let mut used = terms.subterms(&rule.terms()).into_iter().filter_map(|term| terms.as_variable(term));
-        if used.any(|variable| !bound.contains(&variable) && !is_value_of(variable)) {
-            return Err("has a variable that no trigger binds");
-        }
+        let is_matched = rule.conditions.iter().map(is_matched).collect();
+        let bound: Vec<usize> = (0..rule.variables.len()).filter(|&variable| pattern.binds(variable)).collect();
+        let premises = Premise::all_of(rule, &pattern, terms)?;
         let conclusion = match rule.body {
             Body::Axiom(formula) => formula,
             Body::Equation { left, right, .. } | Body::Step { left, right } => terms.equal(left, right),
@@ -151,22 +127,14 @@ impl Axiom {
             _ => None,
         }));
         let program = |&term: &TermId| Program::new(terms, term);
-        let premise = |condition: &Condition| match condition {
-            Condition::Formula(formula) => Ok(Premise::Formula(program(formula), None)),
-            Condition::Entails(theory, formula) => Ok(Premise::Formula(program(formula), Some(*theory))),
-            Condition::Value { term, variable } => Ok(Premise::Value { term: program(term), variable: *variable }),
-            Condition::Custom { name, args } => {
-                Ok(Premise::Custom { name: name.clone(), args: args.iter().map(program).collect() })
-            }
-            Condition::Match { .. } => Err("has a matching condition, which is only for rewriting"),
-        };
         Ok(Axiom {
             id,
             name: rule.name.clone(),
             variables: rule.variables.iter().map(|variable| variable.name.clone()).collect(),
             pattern,
             bound,
-            premises: rule.conditions.iter().map(premise).collect::<Result<Vec<Premise>, &str>>()?,
+            premises,
+            is_matched,
             conclusion: program(&conclusion),
             joins: triggers.len() > 1,
             trigger: if let [only] = &roots[..] { Some(program(only)) } else { None },

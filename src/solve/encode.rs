@@ -30,11 +30,12 @@ pub fn is_connective(terms: &Terms, formula: TermId) -> bool {
 
 impl Solver {
     /// Adds the clauses that say: one of the literals `unless` is true, or the formula is.
-    pub fn assert_unless(&mut self, unless: &[Lit], formula: TermId) {
-        let mut conjuncts = vec![(formula, true)];
+    pub fn assert_unless(&mut self, unless: &[Lit], formula: TermId) -> Result<(), Unknown> {
+        let mut conjuncts: SmallVec<[Signed; 8]> = smallvec::smallvec![(formula, true)];
         // A shared conjunction is opened once, or a small graph could unfold into a huge tree.
         let mut opened = rustc_hash::FxHashSet::default();
         while let Some((part, positive)) = conjuncts.pop() {
+            self.budget.tick()?;
             match (self.terms.op(part), positive) {
                 (OpId::NOT, _) => conjuncts.push((self.terms.args(part)[0], !positive)),
                 (OpId::AND, true) | (OpId::OR, false) => {
@@ -67,6 +68,7 @@ impl Solver {
                 }
             }
         }
+        Ok(())
     }
 
     /// Equalities that make a new function give each argument of `distinct` its own value.

@@ -6,7 +6,7 @@ use super::OracleStats;
 use super::egraph::{NodeId, OracleSet, oracles_in};
 use super::log::Ground;
 use super::solver::{Solver, Stop};
-use crate::kernel::{Attachment, Host, Lit, Oracle, Unknown, Var};
+use crate::kernel::{Attachment, Host, Lit, Oracle, Unknown, Var, roomy};
 use crate::term::{OpId, SortId, SortKind, TermId, Terms, TheoryId};
 use crate::theory::Theories;
 
@@ -53,7 +53,7 @@ impl Oracles {
                 oracle,
                 convex,
                 decides_equations,
-                nodes: Vec::new(),
+                nodes: roomy(),
                 level: 0,
                 stats: OracleStats { name, ..OracleStats::default() },
             }
@@ -279,8 +279,12 @@ impl Solver {
         if self.outbox.is_empty() {
             return Ok(());
         }
+        // A circuit can be millions of clauses, which are not worth a copy.
+        if self.outbox.lemmas.len() > self.clauses.capacity() && self.clauses.is_empty() {
+            self.clauses = std::mem::take(&mut self.outbox.lemmas).into();
+        }
         self.clauses.extend(self.outbox.lemmas.drain(..));
-        for lit in self.outbox.branches.split_off(0) {
+        for lit in std::mem::take(&mut self.outbox.branches) {
             self.hint(lit);
         }
         let (mut propagations, mut reasons) =

@@ -8,10 +8,10 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
 use super::RuleStats;
-use super::axiom::{Axiom, Premise};
+use super::axiom::Axiom;
 use super::egraph::{EGraph, NodeId};
 use super::solver::Solver;
-use crate::kernel::{Change, Graph, Head, Index, Instruction, Lemma, Matcher, Pattern, Program, Unknown};
+use crate::kernel::{Change, Graph, Head, Index, Instruction, Lemma, Matcher, Pattern, Premise, Program, Unknown};
 use crate::term::{Args, OpId, SortId, TermId, Terms};
 use crate::theory::{Rule, RuleId};
 
@@ -38,6 +38,8 @@ pub struct Instances {
     agenda: VecDeque<(NodeId, Change)>,
     /// By node and kind of change.
     on_agenda: Vec<[bool; 3]>,
+    /// The number of term nodes when a rule with several triggers has just made instances.
+    joined_at: Option<usize>,
     made: FxHashSet<(usize, Args)>,
     /// If a rule has a trigger `m = n`: the equality atoms and `distinct`s so far, each with whether an instance has it.
     pub comparisons: Option<IndexMap<TermId, bool, FxBuildHasher>>,
@@ -122,12 +124,15 @@ impl Instances {
         self.made.contains(&(axiom, bindings.clone()))
     }
 
+    /// What a join derives about the same terms is followed up first: a chain then reaches its end without every
+    /// shorter one being made. There are only finitely many such atoms, so the rest of the agenda gets its turn.
     fn schedule(&mut self, graph: &mut EGraph) {
+        let is_urgent = self.joined_at.take() == Some(self.term_nodes);
         self.on_agenda.resize(graph.count(), [false; 3]);
         for (node, change) in graph.news.changed.drain(..) {
             let waiting = &mut self.on_agenda[node.index()];
             if !waiting[Change::New as usize] && !std::mem::replace(&mut waiting[change as usize], true) {
-                self.agenda.push_back((node, change));
+                if is_urgent { self.agenda.push_front((node, change)) } else { self.agenda.push_back((node, change)) }
             }
         }
     }
@@ -212,7 +217,12 @@ impl Solver {
             let mut any = false;
             for (axiom, bindings) in self.useful_matches(node, change)? {
                 self.budget.afford_numerals(&self.terms, &bindings)?;
-                any |= self.instantiate(axiom, bindings);
+                if self.instantiate(axiom, bindings)? {
+                    any = true;
+                    if self.instances.axioms[axiom].joins {
+                        self.instances.joined_at = Some(self.instances.term_nodes);
+                    }
+                }
             }
             if any {
                 return Ok(true);
@@ -245,7 +255,7 @@ impl Solver {
         let (axiom, terms) = (&self.instances.axioms[axiom], &mut self.terms);
         let condition = |premise: &Premise| match premise {
             Premise::Formula(formula, _) => formula.instantiate(terms, bindings),
-            Premise::Value { term, variable } => {
+            Premise::Value { term, variable, .. } => {
                 let term = term.instantiate(terms, bindings);
                 terms.equal(term, bindings[*variable])
             }
@@ -255,16 +265,15 @@ impl Solver {
     }
 
     /// Adds the clauses of an instance, and says whether it is new and says anything.
-    pub fn instantiate(&mut self, axiom: usize, bindings: Args) -> bool {
+    pub fn instantiate(&mut self, axiom: usize, bindings: Args) -> Result<bool, Unknown> {
         if !self.instances.made.insert((axiom, bindings.clone())) {
-            return false;
+            return Ok(false);
         }
         let (conditions, conclusion) = self.instance_formulas(axiom, &bindings);
         if conclusion == TermId::TRUE || conditions.contains(&TermId::FALSE) {
-            return false;
+            return Ok(false);
         }
         self.instances.stats[axiom].instances += 1;
-
         self.trace_instance(axiom, &bindings, &conditions, conclusion);
         if self.instances.comparisons.is_some() {
             self.note_comparisons(conditions.iter().copied().chain([conclusion]).collect());
@@ -274,8 +283,8 @@ impl Solver {
             self.log_instance(axiom, &bindings);
         }
         self.prefer_open_case(conclusion);
-        self.assert_unless(&unless, conclusion);
-        true
+        self.assert_unless(&unless, conclusion)?;
+        Ok(true)
     }
 
     /// Makes search try first the case of a disjunction that is about a new term, since nothing contradicts it yet.

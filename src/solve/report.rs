@@ -1,10 +1,14 @@
 //! What one check found, and how.
 
+use std::cmp::Reverse;
 use std::time::Duration;
 
 use super::Model;
 use crate::kernel::Unknown;
 use crate::term::{Name, TermId};
+
+/// How many rules a query that hit a limit names.
+const BUSIEST_RULES: usize = 3;
 
 /// The answer to one check.
 #[derive(Clone, Debug)]
@@ -45,6 +49,15 @@ pub struct RuleStats {
     pub matches: u64,
     pub instances: u64,
     pub time: Duration,
+}
+
+impl RuleStats {
+    /// The names of the few of these rules that did most.
+    pub fn busiest<'a>(rules: impl Iterator<Item = &'a RuleStats>) -> Vec<&'a str> {
+        let mut rules: Vec<&RuleStats> = rules.collect();
+        rules.sort_by_key(|rule| Reverse((rule.instances, rule.matches)));
+        rules.iter().take(BUSIEST_RULES).map(|rule| &*rule.name).collect()
+    }
 }
 
 /// The work of one oracle.

@@ -1,5 +1,7 @@
 //! The search loop: propagate, decide, learn from conflicts, and settle each full assignment.
 
+use std::collections::VecDeque;
+
 use super::Outcome;
 use super::egraph::{EGraph, NodeId, oracles_in};
 use super::log::Ground;
@@ -12,6 +14,8 @@ use crate::term::TermId;
 const IDLE_FINAL_CHECKS: usize = 100;
 /// A longer backjump would mostly be made up for by the same decisions again, so only one level is taken back.
 const FAR_BACKJUMP: usize = 100;
+/// For how many clauses an empty queue may keep room.
+const SPARE_CLAUSES: usize = 1 << 14;
 
 /// Explains the literals that the e-graph implied.
 pub struct Explainer<'a> {
@@ -203,6 +207,9 @@ impl Solver {
                 self.budget.tick()?;
                 self.sat.add_clause(&mut clause)?;
             }
+            if self.clauses.capacity() > SPARE_CLAUSES {
+                self.clauses = VecDeque::new();
+            }
             self.sat.propagate()?;
             self.notify()?;
             if self.is_busy() || self.match_changes()? || self.solve_facts()? {
@@ -234,7 +241,8 @@ impl Solver {
             self.log_implication(Ground::Congruence, &conflict, Lit::FALSE);
             return Err(Stop::against(conflict));
         }
-        for node in self.graph.news.decided.split_off(0) {
+        let mut decided = std::mem::take(&mut self.graph.news.decided);
+        for node in decided.drain(..) {
             let holds = self.graph.root(node) == NodeId::TRUE;
             if let Some(lit) = self.graph.shape(node).lit.filter(|&lit| self.sat.value(lit).is_none()) {
                 self.links[lit.var().index()].implied_by = Some(node);
@@ -245,6 +253,7 @@ impl Solver {
                 self.sat.imply_lazily(lit.signed(holds));
             }
         }
+        self.graph.news.decided = decided;
         self.share_equalities();
         Ok(())
     }

@@ -100,6 +100,11 @@ impl Session {
         report
     }
 
+    /// Decides these formulas in a session of their own.
+    pub fn check_once(config: &Config, module: &mut Module, formulas: &[TermId], budget: &Budget) -> Report {
+        Session { assertions: formulas.to_vec(), ..Session::new(config.clone()) }.check(module, &[], budget)
+    }
+
     /// The form of a term under the assertions, unless they are found contradictory. `config` has Shostak's rules.
     pub fn canonical_form(
         &mut self,

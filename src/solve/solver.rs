@@ -17,7 +17,7 @@ use super::sat::{FalseClause, Sat};
 use super::shostak::Solutions;
 use super::sizes::{Reliance, reliances};
 use super::{Config, Event, Stats};
-use crate::kernel::{Atoms, Budget, Lemma, Lit, Outbox, Play, Unknown, axioms_of};
+use crate::kernel::{Atoms, Budget, Lemma, Lit, Outbox, Play, ROOM, Unknown, axioms_of, roomy};
 use crate::term::{OpId, TermId, Terms};
 use crate::theory::{Body, Module, RuleId};
 
@@ -120,7 +120,7 @@ pub struct Solver {
 /// Counts the occurrences of the subterms of `roots`, and returns those that had none.
 fn count_occurrences(occurrences: &mut Vec<u8>, terms: &Terms, roots: &[TermId]) -> Vec<TermId> {
     occurrences.resize(terms.count(), 0);
-    let (mut new, mut stack) = (Vec::new(), roots.to_vec());
+    let (mut new, mut stack) = (roomy(), SmallVec::<[TermId; ROOM]>::from_slice(roots));
     while let Some(term) = stack.pop() {
         let count = &mut occurrences[term.index()];
         *count = 2.min(*count + 1);
@@ -166,6 +166,8 @@ impl Solver {
         let mut graph = EGraph::new(oracles.count());
         graph.news.congruences = config.trace.then(Vec::new);
         let log = config.proof.then(|| Box::new(Log::new(membership.predicates())));
+        let mut facts = roomy();
+        facts.resize(graph.count(), Facts::default());
         let mut solver = Solver {
             terms: Terms::default(),
             config: config.clone(),
@@ -175,18 +177,18 @@ impl Solver {
             reliances: reliances(&in_play, theories),
             sat: Sat::default(),
             atoms: Atoms::default(),
-            facts: vec![Facts::default(); graph.count()],
+            facts,
             graph,
             oracles,
             instances,
             passive,
             membership,
             solutions: Solutions::new(config, &in_play, theories, terms)?,
-            links: Vec::new(),
+            links: roomy(),
             occurrences,
             assertions: Vec::new(),
             outbox: Outbox { claims: config.proof.then(Vec::new), ..Outbox::default() },
-            clauses: VecDeque::new(),
+            clauses: roomy().into(),
             dilemmas: Vec::new(),
             hints: VecDeque::new(),
             defined: 1,
@@ -233,7 +235,7 @@ impl Solver {
                 formulas.extend(restrictions.iter().map(|restriction| restriction.formula));
             }
         }
-        formulas[assumptions.len()..].iter().for_each(|&formula| self.assert_unless(&[], formula));
+        formulas[assumptions.len()..].iter().try_for_each(|&formula| self.assert_unless(&[], formula))?;
         if self.instances.axioms.iter().any(|axiom| axiom.joins && !axiom.premises.is_empty()) && !self.config.trace {
             self.dilemmas.extend(self.clauses.iter().filter(|clause| (2..=MAX_CASES).contains(&clause.len())).cloned());
         }

@@ -11,7 +11,6 @@ use crate::term::{Args, OpId, TermId};
 
 /// A longer derivation is of no use to a reader.
 const MAX_EVENTS: usize = 100_000;
-const BUSIEST_RULES: usize = 3;
 
 impl Solver {
     #[inline]
@@ -140,9 +139,8 @@ impl Solver {
     /// Adds the rules with the most instances to the reason for hitting a limit on instances.
     pub fn name_busiest_rules(&self, reason: Unknown) -> Unknown {
         let Unknown::Limit(limit) = &reason else { return reason };
-        let mut busy: Vec<&RuleStats> = self.instances.stats.iter().filter(|stats| stats.instances > 0).collect();
-        busy.sort_by_key(|stats| std::cmp::Reverse(stats.instances));
-        let names: Vec<String> = busy.iter().take(BUSIEST_RULES).map(|stats| format!("`{}`", stats.name)).collect();
+        let busiest = RuleStats::busiest(self.instances.stats.iter().filter(|stats| stats.instances > 0));
+        let names: Vec<String> = busiest.iter().map(|name| format!("`{name}`")).collect();
         if names.is_empty() { reason } else { Unknown::Limit(format!("{limit}; the busiest are {}", names.join(", "))) }
     }
 

@@ -3,13 +3,13 @@
 use std::time::Instant;
 
 use super::Model;
-use super::axiom::{Axiom, Premise, conjuncts};
+use super::axiom::{Axiom, conjuncts};
 use super::candidate::Candidate;
 use super::encode::is_connective;
 use super::instances::{Instances, bindings_of};
 use super::snapshot::Snapshot;
 use super::solver::Solver;
-use crate::kernel::{Instruction, OracleSource, Probe, Program, Unknown};
+use crate::kernel::{Instruction, OracleSource, Premise, Probe, Program, Unknown};
 use crate::term::{Args, OpId, TermId, Terms};
 
 /// How many instances one round may make, at least.
@@ -64,15 +64,14 @@ fn judge(
     bindings: &mut Args,
 ) -> Standing {
     let mut complete = true;
-    for premise in &axiom.premises {
+    for (premise, _) in axiom.premises.iter().zip(&axiom.is_matched).filter(|(_, is_matched)| !**is_matched) {
         let holds = match premise {
             Premise::Formula(formula, _) => evaluate(model, terms, formula, values).and_then(TermId::as_bool),
-            Premise::Value { term, variable } => {
+            Premise::Value { term, variable, is_bound } => {
                 let Some(value) = evaluate(model, terms, term, values).filter(|&value| terms.is_value(value)) else {
                     return Standing::Unanswered;
                 };
-                let is_free = !axiom.bound.contains(variable) && values[*variable] == TermId::TRUE;
-                if is_free {
+                if !is_bound {
                     (values[*variable], bindings[*variable]) = (value, value);
                 }
                 Some(values[*variable] == value)
@@ -172,7 +171,7 @@ impl Solver {
             let depth = |&term: &TermId| self.graph.node_of(term).map_or(0, |node| self.facts[node.index()].depth);
             if bindings.iter().map(depth).any(|depth| depth > self.instances.depth_limit) {
                 too_deep = true;
-            } else if room > 0 && self.instantiate(axiom, bindings) {
+            } else if room > 0 && self.instantiate(axiom, bindings)? {
                 (room, made) = (room - 1, true);
             }
         }

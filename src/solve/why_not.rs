@@ -1,10 +1,10 @@
 //! Why a rule did not fire: which trigger found no match, or which condition failed on which terms.
 
 use super::Outcome;
-use super::axiom::{Premise, triggers_of};
+use super::axiom::triggers_of;
 use super::instances::bindings_of;
 use super::solver::Solver;
-use crate::kernel::{Budget, Pattern, Unknown};
+use crate::kernel::{Budget, Pattern, Premise, Unknown};
 use crate::syntax::show;
 use crate::term::{Args, TermId};
 use crate::theory::{Rule, Theories, Trigger};

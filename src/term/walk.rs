@@ -3,6 +3,7 @@
 use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::{SmallVec, smallvec};
 
 use super::{Args, OpId, TermId, Terms};
 
@@ -26,6 +27,24 @@ impl Terms {
             }
         }
         order
+    }
+
+    /// The distinct parts of what it says that a formula has this value, each with its value. None is a negation.
+    pub fn conjuncts(&self, formula: TermId, holds: bool) -> Vec<(TermId, bool)> {
+        let (mut parts, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut stack: SmallVec<[(TermId, bool); 8]> = smallvec![(formula, holds)];
+        while let Some((part, holds)) = stack.pop() {
+            match (self.op(part), holds) {
+                (OpId::NOT, _) => stack.push((self.args(part)[0], !holds)),
+                _ if seen.is_empty() && !matches!(self.op(part), OpId::AND | OpId::OR) => parts.push((part, holds)),
+                _ if !seen.insert((part, holds)) => {}
+                (OpId::AND, true) | (OpId::OR, false) => {
+                    stack.extend(self.args(part).iter().rev().map(|&arg| (arg, holds)))
+                }
+                _ => parts.push((part, holds)),
+            }
+        }
+        parts
     }
 
     /// The outermost subterms of `roots` whose operator is not `own`.

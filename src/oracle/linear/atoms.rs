@@ -1,8 +1,10 @@
 //! The announced atoms, ordered by value for each variable.
 
+use smallvec::SmallVec;
+
 use super::constraint::Relation;
 use super::equalities::Split;
-use crate::kernel::Lit;
+use crate::kernel::{Lit, ROOM};
 use crate::oracle::simplex::{Delta, Explanation, Reason, Side, Simplex, Variable};
 use crate::term::TermId;
 
@@ -47,7 +49,7 @@ pub struct AtomTable {
     /// By propositional variable.
     positions: Vec<u32>,
     /// By variable of the simplex: its atoms in ascending order of value.
-    ladders: Vec<Vec<u32>>,
+    ladders: Vec<SmallVec<[u32; 4]>>,
 }
 
 impl AtomTable {
@@ -72,9 +74,9 @@ impl AtomTable {
 
     pub fn add(&mut self, atom: Atom) {
         let (position, var, variable) = (self.atoms.len() as u32, atom.lit.var().index(), atom.variable.index());
-        self.positions.resize(self.positions.len().max(var + 1), NONE);
+        self.positions.resize(self.positions.len().max((var + 1).next_multiple_of(ROOM)), NONE);
         self.positions[var] = position;
-        self.ladders.resize_with(self.ladders.len().max(variable + 1), Vec::new);
+        self.ladders.resize_with(self.ladders.len().max((variable + 1).next_multiple_of(ROOM / 2)), SmallVec::new);
         let rung = self.ladders[variable].partition_point(|&other| self.get(other).value <= atom.value);
         self.ladders[variable].insert(rung, position);
         self.atoms.push(atom);
@@ -82,7 +84,7 @@ impl AtomTable {
 
     #[inline]
     pub fn ladder(&self, variable: Variable) -> &[u32] {
-        self.ladders.get(variable.index()).map_or(&[], Vec::as_slice)
+        self.ladders.get(variable.index()).map_or(&[], SmallVec::as_slice)
     }
 
     /// The atoms of a variable whose values lie between these, ends included.

@@ -48,14 +48,16 @@ struct Search<'a, 'b> {
 }
 
 /// Finds a solution with whole integers that avoids the holes. It leaves the bounds as they were.
+/// The more searches have given up before, the sooner this one does.
 pub fn solve(
     simplex: &mut Simplex,
     holes: &[Hole],
+    failures: usize,
     argument: Option<Argument<'_>>,
     budget: &Budget,
 ) -> Result<(), Failure> {
     let mut search = Search { simplex, holes, suspects: Vec::new(), cases: Vec::new(), argument, budget };
-    let outcome = search.run();
+    let outcome = search.run((EFFORT + 3 * holes.len()) / (1 + failures).saturating_pow(2));
     search.simplex.pop(search.cases.len());
     if let Some(argument) = search.argument.filter(|_| !matches!(outcome, Err(Failure::Infeasible(_)))) {
         argument.withdraw();
@@ -64,8 +66,8 @@ pub fn solve(
 }
 
 impl Search<'_, '_> {
-    fn run(&mut self) -> Result<(), Failure> {
-        for _ in 0..EFFORT + 3 * self.holes.len() {
+    fn run(&mut self, steps: usize) -> Result<(), Failure> {
+        for _ in 0..steps {
             match self.next_case() {
                 Ok(None) => return Ok(()),
                 Ok(Some(case)) => self.open(case),

@@ -52,6 +52,8 @@ pub struct Linear {
     levels: Vec<usize>,
     /// How long to look for a model that satisfies them.
     patience: usize,
+    /// How many probes have given up their own search, and left it to the engine's.
+    failed_searches: usize,
     valuation: Valuation,
     atoms_propagated: usize,
     bounds_propagated: usize,
@@ -63,13 +65,14 @@ impl Linear {
         Linear {
             simplex: Simplex::new(),
             strategy: Strategy::new(),
-            variables: Variables::default(),
+            variables: Variables::new(),
             atoms: AtomTable::default(),
             absurd: FxHashSet::default(),
             disequalities: Vec::new(),
             levels: Vec::new(),
             patience: spread::PATIENCE,
-            valuation: Valuation::default(),
+            failed_searches: 0,
+            valuation: Valuation::new(),
             atoms_propagated: 0,
             bounds_propagated: 0,
             touched_rows: Vec::new(),

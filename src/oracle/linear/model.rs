@@ -5,11 +5,12 @@ use rustc_hash::FxBuildHasher;
 
 use super::Linear;
 use super::variables::Shape;
+use crate::kernel::{ROOM, roomy};
 use crate::oracle::simplex::Delta;
 use crate::term::{Number, SortId, TermId, Terms};
 
 /// The terms that the oracle sees, each after its arguments, and their values in the current model.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Valuation {
     terms: IndexSet<TermId, FxBuildHasher>,
     /// For the first terms. Empty when the model has changed.
@@ -18,6 +19,10 @@ pub struct Valuation {
 }
 
 impl Valuation {
+    pub fn new() -> Valuation {
+        Valuation { terms: IndexSet::with_capacity_and_hasher(ROOM / 2, FxBuildHasher), values: roomy(), delta: None }
+    }
+
     #[inline]
     pub fn forget(&mut self) {
         self.values.clear();
@@ -36,9 +41,7 @@ impl Linear {
         let mut open: smallvec::SmallVec<[TermId; 8]> = smallvec::smallvec![root];
         while let Some(&term) = open.last() {
             let (seen, waiting) = (&mut self.valuation.terms, open.len());
-            if let Shape::Combination(parts) = Shape::of(term, terms) {
-                open.extend(parts.iter().map(|part| part.0).filter(|arg| !seen.contains(arg)));
-            }
+            Shape::of(term, terms).each_part(|arg, _| open.extend((!seen.contains(&arg)).then_some(arg)));
             if open.len() == waiting {
                 seen.insert(term);
                 open.pop();
@@ -58,10 +61,11 @@ impl Linear {
             let value = match Shape::of(term, terms) {
                 Shape::Numeral(value) => value.clone().into(),
                 Shape::Variable => self.variables.find(term).map_or(Delta::ZERO, |known| self.simplex.evaluate(known)),
-                Shape::Combination(parts) => parts.iter().fold(Delta::ZERO, |mut total, (arg, factor)| {
-                    total.add_product(factor, self.valuation.get(*arg));
+                combination => {
+                    let mut total = Delta::ZERO;
+                    combination.each_part(|arg, factor| total.add_product(factor, self.valuation.get(arg)));
                     total
-                }),
+                }
             };
             self.valuation.values.push(value);
         }

@@ -33,10 +33,11 @@ impl Linear {
         let count = self.simplex.count();
         let answer = match self.suppose(assumptions, constraints) {
             Err(explanation) => refuted(explanation),
-            Ok(supposed) => match self.search(&supposed, assumptions, host) {
+            Ok(supposed) => match self.search(&supposed, assumptions, may_branch, host) {
                 Ok(()) => Probe::Model,
                 Err(Failure::Infeasible(explanation)) => refuted(explanation),
                 Err(Failure::Unknown(Unknown::Limit(_))) if may_branch && self.branch_on(&supposed, host) => {
+                    self.failed_searches += 1;
                     Probe::Continue
                 }
                 Err(Failure::Unknown(reason)) => Probe::Unknown(reason),
@@ -86,6 +87,7 @@ impl Linear {
         &mut self,
         supposed: &[Supposed],
         assumptions: &[Assumption],
+        may_branch: bool,
         host: &mut Host<'_>,
     ) -> Result<(), Failure> {
         if supposed.iter().all(|(atom, holds, _)| atom.is_satisfied(&self.simplex) == *holds) {
@@ -97,13 +99,16 @@ impl Linear {
         let holes: Vec<Hole> = (assumed.map(|(atom, _, reason)| hole(atom, *reason)))
             .chain(asserted.map(|atom| hole(atom, Reason::Asserted(!atom.lit))))
             .collect();
+        // Giving up loses nothing where the engine's own search, which learns from conflicts, can take over.
+        let failures = if may_branch { self.failed_searches } else { 0 };
         let start = self.simplex.point();
         self.simplex.push();
         let imposed =
             supposed.iter().try_for_each(|(atom, holds, reason)| atom.impose(*holds, *reason, &mut self.simplex));
         let (budget, argument) = (host.budget, Argument::new(&self.variables, assumptions, host));
-        let outcome =
-            imposed.map_err(Failure::from).and_then(|()| cases::solve(&mut self.simplex, &holes, argument, budget));
+        let outcome = imposed
+            .map_err(Failure::from)
+            .and_then(|()| cases::solve(&mut self.simplex, &holes, failures, argument, budget));
         self.simplex.pop(1);
         match outcome {
             Ok(()) => self.valuation.forget(),
@@ -113,6 +118,7 @@ impl Linear {
     }
 
     /// Leaves the assumptions that the model violates to the engine's search. Says whether there is anything to decide.
+    /// Sides that are so hard to part are first tried equal, which the model already allows.
     fn branch_on(&self, supposed: &[Supposed], host: &mut Host<'_>) -> bool {
         let mut sent = false;
         for (atom, ..) in supposed.iter().filter(|(atom, holds, _)| atom.is_satisfied(&self.simplex) != *holds) {
@@ -120,7 +126,7 @@ impl Linear {
             let backwards = (host.terms.op(atom.formula) == OpId::EQ).then(|| at_most(right, left, host));
             for lit in backwards.into_iter().chain([at_most(left, right, host)]) {
                 if host.value(lit).is_none() {
-                    host.branch(!lit);
+                    host.branch(lit.signed(host.terms.op(atom.formula) == OpId::EQ));
                     sent = true;
                 }
             }

@@ -134,8 +134,9 @@ impl Linear {
         let (mut open, mut seen, mut leaves) = (roots.to_vec(), FxHashSet::default(), Vec::new());
         while let Some(term) = open.pop() {
             match Shape::of(term, terms) {
-                Shape::Combination(parts) if seen.insert(term) => open.extend(parts.iter().map(|part| part.0)),
                 Shape::Variable => leaves.push(self.variables.get(term, terms, &mut self.simplex)),
+                Shape::Numeral(_) => {}
+                combination if seen.insert(term) => combination.each_part(|arg, _| open.push(arg)),
                 _ => {}
             }
         }

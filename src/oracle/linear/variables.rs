@@ -2,39 +2,56 @@
 
 use std::collections::BinaryHeap;
 
-use rustc_hash::FxHashMap;
-use smallvec::{SmallVec, smallvec};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use crate::kernel::{ROOM, roomy};
 use crate::oracle::simplex::{Simplex, Sum, Variable, collect_sum};
 use crate::term::{Args, Builtin, Number, OpId, SortId, TermId, Terms};
 
 /// What a term is to linear arithmetic.
 pub enum Shape<'a> {
     Numeral(&'a Number),
-    /// The sum of these multiples of its arguments.
-    Combination(SmallVec<[(TermId, Number); 2]>),
+    Sum(&'a [TermId]),
+    Difference(TermId, TermId),
+    Multiple(&'a Number, TermId),
     Variable,
 }
 
 impl Shape<'_> {
+    #[inline]
     pub fn of(term: TermId, terms: &Terms) -> Shape<'_> {
-        Shape::Combination(match (terms.builtin(term), terms.args(term)) {
-            (Some(Builtin::Numeral), _) => return terms.as_number(term).map_or(Shape::Variable, Shape::Numeral),
-            (Some(Builtin::Add | Builtin::ToReal), args) => args.iter().map(|&arg| (arg, Number::ONE)).collect(),
-            (Some(Builtin::Sub), &[a, b]) => smallvec![(a, Number::ONE), (b, Number::MINUS_ONE)],
-            (Some(Builtin::Neg), &[arg]) => smallvec![(arg, Number::MINUS_ONE)],
+        static MINUS_ONE: Number = Number::MINUS_ONE;
+        match (terms.builtin(term), terms.args(term)) {
+            (Some(Builtin::Numeral), _) => terms.as_number(term).map_or(Shape::Variable, Shape::Numeral),
+            (Some(Builtin::Add | Builtin::ToReal), args) => Shape::Sum(args),
+            (Some(Builtin::Sub), &[a, b]) => Shape::Difference(a, b),
+            (Some(Builtin::Neg), &[arg]) => Shape::Multiple(&MINUS_ONE, arg),
             (Some(Builtin::Scale | Builtin::Product), &[a, b]) => match (terms.as_number(a), terms.as_number(b)) {
-                (Some(factor), _) => smallvec![(b, factor.clone())],
-                (_, Some(factor)) => smallvec![(a, factor.clone())],
-                _ => return Shape::Variable,
+                (Some(factor), _) => Shape::Multiple(factor, b),
+                (_, Some(factor)) => Shape::Multiple(factor, a),
+                _ => Shape::Variable,
             },
-            _ => return Shape::Variable,
-        })
+            _ => Shape::Variable,
+        }
+    }
+
+    /// Visits the arguments that a linear operator adds up, each with its factor.
+    #[inline]
+    pub fn each_part(&self, mut visit: impl FnMut(TermId, &Number)) {
+        match *self {
+            Shape::Sum(args) => args.iter().for_each(|&arg| visit(arg, &Number::ONE)),
+            Shape::Difference(a, b) => {
+                visit(a, &Number::ONE);
+                visit(b, &Number::MINUS_ONE);
+            }
+            Shape::Multiple(factor, arg) => visit(arg, factor),
+            Shape::Numeral(_) | Shape::Variable => {}
+        }
     }
 }
 
 /// The structural variable of each term whose operator is not linear.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Variables {
     by_term: FxHashMap<TermId, Variable>,
     /// By variable.
@@ -44,6 +61,11 @@ pub struct Variables {
 }
 
 impl Variables {
+    pub fn new() -> Variables {
+        let by_term = FxHashMap::with_capacity_and_hasher(ROOM / 4, FxBuildHasher);
+        Variables { by_term, terms: roomy(), open: BinaryHeap::with_capacity(ROOM / 4) }
+    }
+
     pub fn find(&self, term: TermId) -> Option<Variable> {
         self.by_term.get(&term).copied()
     }
@@ -100,13 +122,11 @@ impl Variables {
             match Shape::of(term, terms) {
                 _ if factor.is_zero() => {}
                 Shape::Numeral(value) => constant.add_product(&factor, value),
-                Shape::Combination(parts) => {
-                    self.open.extend(parts.iter().map(|(arg, weight)| (*arg, weight * &factor)))
-                }
                 Shape::Variable => {
                     let known = self.find(term);
                     summands.push((known.or_else(|| Some(self.get(term, terms, declare.as_mut()?)))?, factor));
                 }
+                combination => combination.each_part(|arg, weight| self.open.push((arg, weight * &factor))),
             }
         }
         Some((collect_sum(summands), constant))

@@ -24,7 +24,7 @@ pub use sum::{Sum, Variable, add_like_summands, collect_sum, content, make_primi
 pub use tableau::Row;
 use tableau::{RowId, Tableau};
 
-use crate::kernel::Unknown;
+use crate::kernel::{ROOM, Unknown, roomy};
 use crate::term::Number;
 
 /// Reasons that cannot all hold.
@@ -102,14 +102,14 @@ pub struct Simplex {
 impl Simplex {
     pub fn new() -> Simplex {
         Simplex {
-            states: Vec::new(),
-            structural: Vec::new(),
-            slacks: IndexMap::default(),
+            states: Vec::with_capacity(ROOM / 2),
+            structural: roomy(),
+            slacks: IndexMap::with_capacity_and_hasher(ROOM / 4, FxBuildHasher),
             bounds: Bounds::default(),
             tableau: Tableau::default(),
             set_aside: BTreeMap::new(),
             stale: false,
-            tightened: Vec::new(),
+            tightened: roomy(),
             suspects: BinaryHeap::new(),
             facts: Vec::new(),
             facts_dropped: 0,
@@ -158,8 +158,9 @@ impl Simplex {
     }
 
     fn fit_width(&mut self) {
-        self.bounds.set_width(self.states.len());
-        self.tableau.set_width(self.states.len());
+        let width = self.states.len().next_multiple_of(ROOM / 2);
+        self.bounds.set_width(width);
+        self.tableau.set_width(width);
     }
 
     /// The variable that stands for a primitive sum of structural variables, if there is one.

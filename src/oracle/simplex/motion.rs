@@ -1,9 +1,11 @@
 //! Moving from one solution to another.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::rows::FEW_FACTS;
 use super::tableau::Cell;
 use super::{Delta, Explanation, Place, Reason, Side, Simplex, Variable};
-use crate::kernel::Budget;
+use crate::kernel::{Budget, ROOM, roomy};
 use crate::term::Number;
 
 /// The values of the structural variables, in their order.
@@ -101,8 +103,8 @@ impl Simplex {
 
     /// The non-basic variables that are not fixed and on which the values of `roots` depend.
     pub fn influences(&self, roots: &[Variable]) -> Vec<Variable> {
-        let mut seen = vec![false; self.count()];
-        let (mut open, mut found) = (roots.to_vec(), Vec::new());
+        let mut seen: SmallVec<[bool; ROOM]> = smallvec![false; self.count()];
+        let (mut open, mut found) = (SmallVec::<[Variable; ROOM]>::from_slice(roots), roomy());
         while let Some(variable) = open.pop() {
             if std::mem::replace(&mut seen[variable.index()], true) || self.bounds.fixed(variable).is_some() {
                 continue;

@@ -1,7 +1,7 @@
 //! The asserted literals that make two nodes equal, read from a forest with one edge for each merge.
 
 use super::{EGraph, NodeId, Why};
-use crate::kernel::{Conflict, Lit};
+use crate::kernel::{Conflict, Lit, ROOM, roomy};
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Vertex {
@@ -21,8 +21,9 @@ pub struct Forest {
 }
 
 impl Forest {
-    pub fn grow(&mut self) {
-        self.vertices.push(Vertex::default());
+    /// Makes room for this many nodes.
+    pub fn grow(&mut self, count: usize) {
+        self.vertices.resize(count.next_multiple_of(ROOM), Vertex::default());
     }
 
     /// Hangs the tree of `a`, turned to have `a` at its top, under `b`.
@@ -66,7 +67,7 @@ impl EGraph {
 
     /// The true literals that would merge the classes of `a` and `b`, which hold different values.
     pub(super) fn explain_clash(&mut self, a: NodeId, b: NodeId, why: Why) -> Conflict {
-        let mut conflict = Vec::new();
+        let mut conflict = roomy();
         self.forest.goals.extend([(a, self.roots[a.index()]), (b, self.roots[b.index()])]);
         self.explain_edge(a, b, why, &mut conflict);
         self.explain_goals(&mut conflict);

@@ -9,7 +9,7 @@ use std::hash::Hasher;
 use hashbrown::HashTable;
 use rustc_hash::FxHasher;
 
-use crate::kernel::{Change, Lit};
+use crate::kernel::{Change, Lit, ROOM, roomy};
 use crate::term::{OpId, SortId, TermId, define_id};
 
 define_id! {
@@ -158,7 +158,17 @@ fn widen(hash: u32) -> u64 {
 
 impl EGraph {
     pub fn new(oracles: usize) -> EGraph {
-        let mut graph = EGraph { spokesmen: vec![Vec::new(); oracles], ..EGraph::default() };
+        let mut graph = EGraph {
+            nodes: roomy(),
+            roots: roomy(),
+            args: roomy(),
+            parents: roomy(),
+            node_of: Vec::with_capacity(2 * ROOM),
+            table: HashTable::with_capacity(ROOM / 2),
+            spokesmen: (0..oracles).map(|_| roomy()).collect(),
+            trail: roomy(),
+            ..EGraph::default()
+        };
         for (term, op) in [(TermId::TRUE, OpId::TRUE), (TermId::FALSE, OpId::FALSE)] {
             let shape = Shape {
                 term,
@@ -248,7 +258,7 @@ impl EGraph {
         self.args.extend_from_slice(args);
         self.roots.push(id);
         self.parents.push(Vec::new());
-        self.forest.grow();
+        self.forest.grow(self.nodes.len());
         if self.node_of.len() <= shape.term.index() {
             self.node_of.resize(shape.term.index() + 1, None);
         }

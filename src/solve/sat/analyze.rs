@@ -1,7 +1,7 @@
 //! From a conflict to the clause that is learnt from it.
 
 use super::clauses::{ClauseRef, PERMANENT};
-use super::{Late, Lit, Reason, Sat, Var};
+use super::{Late, Lit, Reason, Sat, Var, roomy};
 
 /// Gives the reasons of literals that were implied lazily.
 pub trait Explain {
@@ -33,6 +33,9 @@ pub struct Scratch {
 
 impl Scratch {
     pub fn grow(&mut self, count: usize) {
+        if self.marks.is_empty() {
+            (self.marked, self.antecedents) = (roomy(), roomy());
+        }
         self.marks.resize(count, Mark::Clear);
     }
 
@@ -65,7 +68,8 @@ impl Sat {
         let level = conflict.iter().map(|&lit| self.level_of(lit)).max().filter(|&level| level > 0)?;
         let mut antecedents = std::mem::take(&mut self.analysis.antecedents);
         antecedents.extend(conflict.iter().map(|&lit| !lit));
-        let mut lits = vec![Lit::FALSE];
+        let mut lits = roomy();
+        lits.push(Lit::FALSE);
         let (mut open, mut position) = (0, self.trail.len());
         loop {
             for lit in antecedents.drain(..) {

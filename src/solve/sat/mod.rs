@@ -12,7 +12,7 @@ use clauses::{ClauseRef, Clauses, PERMANENT};
 use order::Order;
 use restart::Restarts;
 
-use crate::kernel::{Lit, Var};
+use crate::kernel::{Lit, ROOM, Var, roomy};
 
 /// Literals that are all false, and of which one must be true.
 pub type FalseClause = Vec<Lit>;
@@ -40,7 +40,6 @@ struct Watch {
     /// Another literal of the clause; if it is true, the clause need not be read.
     blocker: Lit,
     clause: ClauseRef,
-    binary: bool,
 }
 
 /// An implication that was found above the level from which it holds, and must outlive backjumps down to there.
@@ -63,6 +62,8 @@ struct Level {
 pub struct Sat {
     /// By literal.
     values: Vec<Option<bool>>,
+    /// How many variables there are. The tables have room for more.
+    count: usize,
     origins: Vec<Origin>,
     phases: Vec<bool>,
     /// Whether search must give the variable a value.
@@ -86,7 +87,8 @@ pub struct Sat {
 impl Sat {
     /// Makes room for this many variables. The first is true from the start.
     pub fn grow(&mut self, count: usize) {
-        let known = self.origins.len();
+        self.count = self.count.max(count);
+        let (known, count) = (self.origins.len(), count.next_multiple_of(ROOM));
         if count <= known {
             return;
         }
@@ -98,6 +100,7 @@ impl Sat {
         self.order.grow(count);
         self.analysis.grow(count);
         if known == 0 {
+            self.trail = roomy();
             self.assign(Lit::TRUE, Reason::None);
         }
     }
@@ -143,7 +146,7 @@ impl Sat {
 
     /// The most active variable without a value, with the sign that it last had.
     pub fn next_decision(&mut self) -> Option<Lit> {
-        if self.trail.len() == self.origins.len() {
+        if self.trail.len() == self.count {
             return None;
         }
         let var =
@@ -235,9 +238,8 @@ impl Sat {
 
     fn attach(&mut self, lits: &[Lit], glue: usize) -> ClauseRef {
         let clause = self.clauses.add(lits, glue, self.cleaning.epoch());
-        let binary = lits.len() == 2;
-        self.watches[lits[0].index()].push(Watch { blocker: lits[1], clause, binary });
-        self.watches[lits[1].index()].push(Watch { blocker: lits[0], clause, binary });
+        self.watches[lits[0].index()].push(Watch { blocker: lits[1], clause });
+        self.watches[lits[1].index()].push(Watch { blocker: lits[0], clause });
         clause
     }
 
@@ -267,7 +269,7 @@ impl Sat {
         for index in 0..watches.len() {
             let mut watch = watches[index];
             let mut value = self.values[watch.blocker.index()];
-            if value != Some(true) && !watch.binary {
+            if value != Some(true) && !watch.clause.is_binary() {
                 let lits = self.clauses.lits_mut(watch.clause);
                 if lits[0] == falsified {
                     lits.swap(0, 1);

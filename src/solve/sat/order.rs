@@ -1,6 +1,6 @@
 //! The order of decisions: a heap of variables by how active they have been in conflicts.
 
-use crate::kernel::Var;
+use crate::kernel::{Var, roomy};
 
 const ABSENT: u32 = u32::MAX;
 const RESCALE_ABOVE: f64 = 1e100;
@@ -16,7 +16,7 @@ pub struct Order {
 
 impl Default for Order {
     fn default() -> Order {
-        Order { activity: Vec::new(), heap: Vec::new(), position: Vec::new(), increment: 1.0 }
+        Order { activity: Vec::new(), heap: roomy(), position: Vec::new(), increment: 1.0 }
     }
 }
 
