@@ -190,7 +190,7 @@ impl Worker<'_> {
         }
         let differ = terms.distinct(&[expected, found.term]);
         let mut session = Session::new(Config { trace: false, ..self.config.clone() });
-        let budget = budget.at_most(saturate::TIME_PER_QUESTION);
+        let budget = saturate::for_one_question(budget);
         matches!(session.check(self.module, &[assumptions, &[differ]].concat(), &budget).outcome, Outcome::Unsat(_))
     }
 }

@@ -15,5 +15,5 @@ mod valuation;
 
 pub use chain::Step;
 pub use extraction::{Cost, cost_of, declared_cost};
-pub use prover::TIME_PER_QUESTION;
+pub use prover::for_one_question;
 pub use saturation::{Bounds, Ending, Problem, Simplified, simplify};

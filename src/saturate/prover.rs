@@ -14,13 +14,19 @@ use crate::solve::{Config, Event, Outcome, Session};
 use crate::term::{Name, OpId, SortId, TermId, Terms};
 use crate::theory::{Completeness, Module, Theories};
 
-/// One question must not use up the whole query, since saturation can go on without its answer.
-pub const TIME_PER_QUESTION: Duration = Duration::from_secs(2);
+/// The steps end a question at the same place on every machine. The time is for an oracle that counts none.
+const STEPS_PER_QUESTION: u64 = 2_000_000;
+const TIME_PER_QUESTION: Duration = Duration::from_secs(5);
 /// A solver that has given up this often is asked no more.
 const MOST_FAILURES: usize = 3;
 
 /// What the graph knows of the terms that oracles see: formulas, each with the equality that it states.
 pub type Facts = IndexMap<TermId, Link, FxBuildHasher>;
+
+/// The limits on one question. It must not use up the whole query, since saturation can go on without its answer.
+pub fn for_one_question(budget: &Budget) -> Budget {
+    budget.at_most(TIME_PER_QUESTION).with_steps(STEPS_PER_QUESTION)
+}
 
 /// A session over one set of theories.
 pub struct Solver {
@@ -70,7 +76,7 @@ impl Solver {
         let formulas: Vec<TermId> = facts.keys().copied().chain(goal.map(|goal| terms.not(goal))).collect();
         std::mem::swap(terms, &mut self.module.terms);
         self.session.forget();
-        let outcome = self.session.check(&mut self.module, &formulas, &budget.at_most(TIME_PER_QUESTION)).outcome;
+        let outcome = self.session.check(&mut self.module, &formulas, &for_one_question(budget)).outcome;
         std::mem::swap(terms, &mut self.module.terms);
         self.questions += 1;
         if let Outcome::Unknown(reason @ (Unknown::Timeout | Unknown::Limit(_))) = &outcome {
@@ -203,7 +209,7 @@ impl Prover {
 
     /// Rules that the solver needs to refute these formulas: those that fire, less each that it can do without.
     fn rules_used(&self, terms: &mut Terms, formulas: &[TermId], budget: &Budget) -> Vec<Name> {
-        let budget = budget.at_most(TIME_PER_QUESTION);
+        let budget = for_one_question(budget);
         let mut check = |theories: &Theories, trace| {
             let mut module = Module { terms: std::mem::take(terms), theories: theories.clone() };
             let report = Session::new(Config { trace, ..self.config.clone() }).check(&mut module, formulas, &budget);

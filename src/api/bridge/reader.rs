@@ -6,7 +6,7 @@ use egg::{Analysis, EGraph, Id, Language};
 use rustc_hash::FxHashMap;
 
 use crate::api::{Context, Error, Module};
-use crate::saturate::TIME_PER_QUESTION;
+use crate::saturate::for_one_question;
 use crate::solve::Outcome;
 use crate::term::{Args, Op, OpId, SortId, TermId};
 
@@ -43,8 +43,7 @@ impl Reader {
     pub fn proves(&mut self, formula: TermId) -> bool {
         let context = &mut self.context;
         *self.proved.entry(formula).or_insert_with(|| {
-            let (denial, budget) =
-                (context.loader.module.terms.not(formula), context.budget().at_most(TIME_PER_QUESTION));
+            let (denial, budget) = (context.loader.module.terms.not(formula), for_one_question(&context.budget()));
             matches!(context.session.check(&mut context.loader.module, &[denial], &budget).outcome, Outcome::Unsat(_))
         })
     }

@@ -2,12 +2,10 @@
 
 mod explain;
 mod merge;
+mod table;
 mod view;
 
-use std::hash::Hasher;
-
 use hashbrown::HashTable;
-use rustc_hash::FxHasher;
 
 use crate::kernel::{Change, Lit, ROOM, roomy};
 use crate::term::{OpId, SortId, TermId, define_id};
@@ -148,12 +146,6 @@ pub struct EGraph {
     displaced: Vec<NodeId>,
     levels: Vec<usize>,
     pub news: News,
-}
-
-/// Spreads a stored hash over the bits that the table reads.
-#[inline]
-fn widen(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl EGraph {
@@ -376,54 +368,6 @@ impl EGraph {
                 Undo::See { node, oracle, .. } => self.see(node, oracle),
                 Undo::Merge { .. } => {}
             }
-        }
-    }
-
-    #[inline]
-    fn signature_hash(&self, op: OpId, commutative: bool, args: &[NodeId]) -> u32 {
-        let mut hasher = FxHasher::default();
-        hasher.write_usize(op.index());
-        if let (true, &[a, b]) = (commutative, args) {
-            let (a, b) = (self.root(a), self.root(b));
-            hasher.write_usize(a.min(b).index());
-            hasher.write_usize(a.max(b).index());
-        } else {
-            args.iter().for_each(|&arg| hasher.write_usize(self.root(arg).index()));
-        }
-        hasher.finish() as u32
-    }
-
-    #[inline]
-    fn same_classes(&self, left: &[NodeId], right: &[NodeId]) -> bool {
-        left.len() == right.len() && left.iter().zip(right).all(|(&a, &b)| self.root(a) == self.root(b))
-    }
-
-    /// The listed node that is congruent to this application.
-    #[inline]
-    fn congruent(&self, hash: u32, op: OpId, args: &[NodeId]) -> Option<NodeId> {
-        let is_congruent = |&other: &NodeId| {
-            let (node, theirs) = (&self.nodes[other.index()], self.children(other));
-            node.hash == hash
-                && node.shape.op == op
-                && (self.same_classes(args, theirs)
-                    || (node.shape.commutative && self.same_classes(args, &[theirs[1], theirs[0]])))
-        };
-        self.table.find(widen(hash), is_congruent).copied()
-    }
-
-    #[inline]
-    fn list(&mut self, node: NodeId, hash: u32) {
-        let entry = &mut self.nodes[node.index()];
-        (entry.place, entry.hash) = (Place::Listed, hash);
-        let nodes = &self.nodes;
-        self.table.insert_unique(widen(hash), node, |other| widen(nodes[other.index()].hash));
-    }
-
-    #[inline]
-    fn withdraw(&mut self, node: NodeId, place: Place) {
-        self.nodes[node.index()].place = place;
-        if let Ok(slot) = self.table.find_entry(widen(self.nodes[node.index()].hash), |&other| other == node) {
-            slot.remove();
         }
     }
 }
