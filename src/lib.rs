@@ -21,7 +21,7 @@
 //! assert_eq!(context.entails(claim)?, Answer::Valid);
 //! # Ok::<(), eqloom::Error>(())
 //! ```
-#![warn(missing_docs)]
+#![warn(missing_docs, missing_debug_implementations)]
 
 mod api;
 mod kernel;

@@ -1,5 +1,6 @@
 //! Running SMT-LIB scripts.
 
+use std::fmt;
 use std::io::{self, BufRead, Write};
 
 use super::decide::{Goal, Run};
@@ -25,6 +26,12 @@ pub struct Script<'a> {
     remarks: Option<&'a mut dyn Write>,
     options: Options,
     observer: Option<Observer<'a>>,
+}
+
+impl fmt::Debug for Script<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Script").field("module", self.module).field("options", &self.options).finish_non_exhaustive()
+    }
 }
 
 impl<'a> Script<'a> {

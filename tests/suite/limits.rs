@@ -73,6 +73,13 @@ fn loading_a_rule_file_is_held_to_the_limits() {
 }
 
 #[test]
+fn verifying_is_held_to_the_limits() {
+    let script = doubling_macros() + &lines(50_000, |i| format!("(assert (> (m17 {i}) 0))")) + "(check-sat)";
+    let ran = eqloom(&["verify", "--timeout", "0.2", "-", "tests/proofs/steps.proof"], script);
+    assert_eq!((ran.status, ran.err), (2, format!("error: {TIME} while verifying `<stdin>`\n")));
+}
+
+#[test]
 fn a_check_has_no_answer_while_assertions_are_missing() {
     let heavy = doubling_macros() + &lines(50_000, |i| format!("(assert (> (m17 {i}) 0))"));
     let script = format!("(push) {heavy} (assert false) (check-sat) (get-info :reason-unknown) (pop) (check-sat)");

@@ -2,7 +2,7 @@
 
 use super::sort::Feature::{self, *};
 use super::sort::Sort::{self, *};
-use super::sort::{ARRAYS, CONSTRUCTORS, Language, SETS, sorts};
+use super::sort::{ARRAYS, CONSTRUCTORS, Constructor, Language, SETS, sorts};
 
 /// An operator, with a `?` in its texts for each argument. A name that starts with `$` is declared by the formula.
 #[derive(Clone, PartialEq)]
@@ -145,7 +145,7 @@ fn of_set(&(set, element): &(Sort, Sort)) -> [Symbol; 7] {
     ]
 }
 
-fn of_constructor(&(datatype, name, fields): &(Sort, &str, &[(&str, Sort)])) -> Vec<Symbol> {
+fn of_constructor(&(datatype, name, fields): &Constructor) -> Vec<Symbol> {
     let args: Vec<Sort> = fields.iter().map(|field| field.1).collect();
     let selectors = fields.iter().map(|&(selector, sort)| prefix(Logic, selector, &[datatype], sort));
     selectors.chain([prefix(Logic, name, &args, datatype)]).collect()

@@ -114,8 +114,10 @@ pub const ARRAYS: &[(Sort, Sort, Sort)] = &[
 /// Each sort of sets, with its elements.
 pub const SETS: &[(Sort, Sort)] = &[(Set, Int), (Purse, Coin), (Panel, Flags), (Rows, Row), (Clique, Few)];
 
-/// The constructors of each datatype, with the selector and the sort of each field.
-pub const CONSTRUCTORS: &[(Sort, &str, &[(&str, Sort)])] = &[
+/// Its datatype, its name, and the selector and the sort of each field.
+pub type Constructor = (Sort, &'static str, &'static [(&'static str, Sort)]);
+
+pub const CONSTRUCTORS: &[Constructor] = &[
     (Coin, "heads", &[]),
     (Coin, "tails", &[]),
     (List, "stop", &[]),
@@ -158,7 +160,7 @@ impl Sort {
 
     /// The declaration of a datatype.
     pub fn datatype(self, language: Language) -> Option<String> {
-        let constructor = |&(_, name, fields): &(Sort, &str, &[(&str, Sort)])| {
+        let constructor = |&(_, name, fields): &Constructor| {
             let fields = fields.iter().map(|(selector, sort)| (selector, sort.name(language)));
             match language {
                 Language::Rules if fields.len() == 0 => name.to_owned(),
