@@ -260,17 +260,21 @@ impl Solver {
     /// Makes an atom of each merge that an oracle must hear of. The e-graph then implies it like any other.
     pub fn share_equalities(&mut self) {
         while let Some((_, a, b)) = self.graph.news.for_oracles.pop() {
-            let (a, b) = (self.graph.term(a), self.graph.term(b));
-            let known = self.atoms.count();
-            let equality = self.terms.app(OpId::EQ, &[a.min(b), a.max(b)]);
-            let var = self.literal(equality).var();
-            self.grow();
-            if var.index() >= known {
-                self.links[var.index()].optional = true;
-            } else if var.index() < self.defined {
+            let var = self.optional_equality(a, b).var();
+            if var.index() < self.defined {
                 self.introduce_atom(var);
             }
         }
+    }
+
+    /// The literal of an equality. If it is new, search need not decide it.
+    pub fn optional_equality(&mut self, a: NodeId, b: NodeId) -> Lit {
+        let (a, b, known) = (self.graph.term(a), self.graph.term(b), self.atoms.count());
+        let equality = self.terms.app(OpId::EQ, &[a.min(b), a.max(b)]);
+        let lit = self.literal(equality);
+        self.grow();
+        self.links[lit.var().index()].optional |= lit.var().index() >= known;
+        lit
     }
 
     /// Takes the lemmas, branches and implied literals that the oracles have sent.

@@ -14,6 +14,8 @@ use crate::term::TermId;
 const IDLE_FINAL_CHECKS: usize = 100;
 /// A longer backjump would mostly be made up for by the same decisions again, so only one level is taken back.
 const FAR_BACKJUMP: usize = 100;
+/// After how many conflicts search looks for equalities that deserve an atom.
+const QUIET_CONFLICTS: u64 = 100;
 /// For how many clauses an empty queue may keep room.
 const SPARE_CLAUSES: usize = 1 << 14;
 
@@ -26,10 +28,10 @@ pub struct Explainer<'a> {
 }
 
 impl Explain for Explainer<'_> {
-    fn explain(&mut self, lit: Lit, out: &mut Vec<Lit>) {
+    fn explain(&mut self, lit: Lit, precedes: &dyn Fn(Lit) -> bool, out: &mut Vec<Lit>) {
         let start = out.len();
         if let Some(node) = self.links[lit.var().index()].implied_by {
-            self.graph.explain(node, self.graph.root(node), out);
+            self.graph.explain(node, self.graph.root(node), precedes, out);
         }
         if let Some(cited) = &mut self.cited {
             cited.push((Ground::Congruence, out[start..].to_vec(), lit));
@@ -170,8 +172,18 @@ impl Solver {
                 let is_far = learnt.level - learnt.back_to > FAR_BACKJUMP;
                 self.backtrack(if is_far { learnt.level - 1 } else { learnt.back_to });
                 self.sat.learn(&learnt);
+                self.name_landmark();
             }
             None => self.refuted = true,
+        }
+    }
+
+    /// Gives an atom to one equality that explanations keep passing.
+    fn name_landmark(&mut self) {
+        self.graph.landmarks.counting |= self.stats.conflicts >= QUIET_CONFLICTS;
+        if let Some((a, b)) = self.graph.landmarks.due.pop_front() {
+            let lit = self.optional_equality(a, b);
+            self.graph.landmarks.name((a, b), lit);
         }
     }
 
@@ -235,7 +247,7 @@ impl Solver {
                 self.assert_to(oracle, lit)?;
             }
         }
-        let closed = self.graph.close();
+        let closed = self.graph.close(&|lit| self.sat.value(lit) == Some(true));
         self.trace_congruences();
         if let Err(conflict) = closed {
             self.log_implication(Ground::Congruence, &conflict, Lit::FALSE);
@@ -248,7 +260,7 @@ impl Solver {
                 self.links[lit.var().index()].implied_by = Some(node);
                 if self.is_logging() && self.sat.level() == 0 {
                     // Analysis never asks why a fact holds.
-                    self.with_reasons(|_, theory| theory.explain(lit.signed(holds), &mut Vec::new()));
+                    self.with_reasons(|_, theory| theory.explain(lit.signed(holds), &|_| false, &mut Vec::new()));
                 }
                 self.sat.imply_lazily(lit.signed(holds));
             }

@@ -147,7 +147,7 @@ impl Solver {
         let true_literal = |term| self.atoms.find(term).and_then(|lit| Some(lit.signed(self.sat.value(lit)?)));
         let mut reasons: Vec<Lit> = [a, b].into_iter().filter_map(true_literal).collect();
         if let (Some(a), Some(b), []) = (self.graph.node_of(a), self.graph.node_of(b), &reasons[..]) {
-            self.graph.explain(a, b, &mut reasons);
+            self.graph.explain(a, b, &|_| false, &mut reasons);
         }
         reasons
     }

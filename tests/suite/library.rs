@@ -186,3 +186,24 @@ fn a_query_that_hits_a_limit_does_not_lose_the_others() {
     assert_eq!(reports[0].details, ["the busiest rules: few"]);
     assert_eq!(reports[1].answer, Answer::Unsat);
 }
+
+#[test]
+fn applying_a_name_again_reads_it_as_text_does() {
+    let mut context = context("use Int, Real, BitVec  const i : Int  const x : Real  const w : BitVec[8]");
+    for round in 0..3 {
+        context.push();
+        let [i, x, w] = ["i", "x", "w"].map(|name| context.apply(name, &[]).unwrap());
+        let int = context.sort("Int").unwrap();
+        let index = context.number(round, int).unwrap();
+        for (name, args, text) in [
+            (">", vec![i, x], "i > x".to_string()),
+            (">", vec![x, i], "x > i".into()),
+            ("+", vec![i, index], format!("i + {round}")),
+            ("extract", vec![index, index, w], format!("extract({round}, {round}, w)")),
+        ] {
+            assert_eq!(context.apply(name, &args).unwrap(), context.parse(&text).unwrap(), "{text}");
+        }
+        assert!(context.apply("+", &[i, w]).is_err());
+        context.pop().unwrap();
+    }
+}

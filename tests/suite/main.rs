@@ -6,6 +6,7 @@ mod binary;
 mod bridge;
 mod canonical;
 mod command_line;
+mod effort;
 mod language;
 mod library;
 mod limits;

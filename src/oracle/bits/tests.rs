@@ -145,3 +145,20 @@ fn random_equations_agree_with_their_tables() {
         assert_eq!(words.is_satisfiable(both), words.table(both, 0) != TermId::FALSE);
     }
 }
+
+#[test]
+fn counters_agree_with_their_tables() {
+    let mut random = fastrand::Rng::with_seed(5);
+    for _ in 0..40 {
+        let mut words = Words::new(4);
+        let (x, mut counters) = (words.variables[0], words.literals[..4].to_vec());
+        for _ in 0..6 {
+            let [a, b, c] = [(); 3].map(|()| *random.choice(&counters).unwrap());
+            let bound = *random.choice(&words.literals).unwrap();
+            let condition = words.terms().bits(BitOp::Ult, &[x, bound]).unwrap();
+            let sum = words.terms().bits(BitOp::Add, &[a, b]).unwrap();
+            counters.push(words.terms().ite(condition, sum, c));
+        }
+        words.assert_circuit_is_right(counters[counters.len() - 1]);
+    }
+}

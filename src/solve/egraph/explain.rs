@@ -2,6 +2,7 @@
 
 use super::{EGraph, NodeId, Why};
 use crate::kernel::{Conflict, Lit, ROOM, roomy};
+use crate::term::{OpId, SortId};
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Vertex {
@@ -58,23 +59,26 @@ impl Forest {
     }
 }
 
+/// Whether a literal is true, and was so early enough to be a reason.
+pub type IsReason<'a> = &'a dyn Fn(Lit) -> bool;
+
 impl EGraph {
     /// Appends the true literals that make two nodes of one class equal.
-    pub fn explain(&mut self, a: NodeId, b: NodeId, out: &mut Vec<Lit>) {
+    pub fn explain(&mut self, a: NodeId, b: NodeId, is_reason: IsReason<'_>, out: &mut Vec<Lit>) {
         self.forest.goals.push((a, b));
-        self.explain_goals(out);
+        self.explain_goals(is_reason, out);
     }
 
     /// The true literals that would merge the classes of `a` and `b`, which hold different values.
-    pub(super) fn explain_clash(&mut self, a: NodeId, b: NodeId, why: Why) -> Conflict {
+    pub(super) fn explain_clash(&mut self, a: NodeId, b: NodeId, why: Why, is_reason: IsReason<'_>) -> Conflict {
         let mut conflict = roomy();
         self.forest.goals.extend([(a, self.roots[a.index()]), (b, self.roots[b.index()])]);
-        self.explain_edge(a, b, why, &mut conflict);
-        self.explain_goals(&mut conflict);
+        self.explain_edge(a, b, why, is_reason, &mut conflict);
+        self.explain_goals(is_reason, &mut conflict);
         conflict
     }
 
-    fn explain_goals(&mut self, out: &mut Vec<Lit>) {
+    fn explain_goals(&mut self, is_reason: IsReason<'_>, out: &mut Vec<Lit>) {
         self.forest.explanation += 1;
         while let Some((a, b)) = self.forest.goals.pop() {
             let ancestor = self.forest.common_ancestor(a, b);
@@ -82,7 +86,7 @@ impl EGraph {
                 while let Some((above, why)) = self.forest.vertices[node.index()].edge.filter(|_| node != ancestor) {
                     let explained = &mut self.forest.vertices[node.index()].explained;
                     if std::mem::replace(explained, self.forest.explanation) != self.forest.explanation {
-                        self.explain_edge(node, above, why, out);
+                        self.explain_edge(node, above, why, is_reason, out);
                     }
                     node = above;
                 }
@@ -90,14 +94,20 @@ impl EGraph {
         }
     }
 
-    fn explain_edge(&mut self, a: NodeId, b: NodeId, why: Why, out: &mut Vec<Lit>) {
+    fn explain_edge(&mut self, a: NodeId, b: NodeId, why: Why, is_reason: IsReason<'_>, out: &mut Vec<Lit>) {
         match why {
             Why::Lit(lit) => out.push(lit),
             Why::Congruence { swapped } => {
                 for position in 0..self.children(a).len() {
                     let (left, right) = (self.children(a)[position], self.children(b)[position ^ usize::from(swapped)]);
-                    if left != right {
-                        self.forest.goals.push((left, right));
+                    if left == right {
+                        continue;
+                    }
+                    // Those between the sides of two equalities are many, and slow search down.
+                    let counts = self.shape(left).component != SortId::BOOL && self.shape(a).op != OpId::EQ;
+                    match counts.then(|| self.landmarks.pass(left, right)).flatten().filter(|&lit| is_reason(lit)) {
+                        Some(lit) => out.push(lit),
+                        None => self.forest.goals.push((left, right)),
                     }
                 }
             }

@@ -1,5 +1,6 @@
 //! Merging two classes, and taking that back.
 
+use super::explain::IsReason;
 use super::{EGraph, NodeId, OracleSet, Pending, Place, Undo, Why, oracles_in};
 use crate::kernel::{Change, Conflict};
 use crate::term::OpId;
@@ -10,14 +11,18 @@ impl EGraph {
     }
 
     /// Does the pending merges and all that follow by congruence. Fails if two values meet.
-    pub fn close(&mut self) -> Result<(), Conflict> {
+    pub fn close(&mut self, is_reason: IsReason<'_>) -> Result<(), Conflict> {
         while let Some(pending) = self.pending.pop_front() {
-            self.merge(pending)?;
+            self.merge(pending, is_reason)?;
         }
         Ok(())
     }
 
-    fn merge(&mut self, Pending { mut a, mut b, why, known_to }: Pending) -> Result<(), Conflict> {
+    fn merge(
+        &mut self,
+        Pending { mut a, mut b, why, known_to }: Pending,
+        is_reason: IsReason<'_>,
+    ) -> Result<(), Conflict> {
         if self.root(a) == self.root(b) {
             return Ok(());
         }
@@ -33,7 +38,7 @@ impl EGraph {
         }
         let (absorbed, root) = (self.root(a), self.root(b));
         if self.shape(absorbed).is_value {
-            return Err(self.explain_clash(a, b, why));
+            return Err(self.explain_clash(a, b, why, is_reason));
         }
         let (parents, displaced) = (self.parents[root.index()].len() as u32, self.displaced.len() as u32);
         self.record(Undo::Merge {

@@ -1,6 +1,7 @@
 //! Congruence closure that can be undone and can explain itself.
 
 mod explain;
+mod landmarks;
 mod merge;
 mod table;
 mod view;
@@ -146,6 +147,7 @@ pub struct EGraph {
     displaced: Vec<NodeId>,
     levels: Vec<usize>,
     pub news: News,
+    pub landmarks: landmarks::Landmarks,
 }
 
 impl EGraph {

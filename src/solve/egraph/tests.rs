@@ -69,13 +69,13 @@ fn agrees_with_naive_closure_and_explains_itself() {
                     equalities.push((a, b));
                 }
             }
-            graph.close().unwrap();
+            graph.close(&|_| false).unwrap();
             let class = naive_closure(&graph, &equalities);
             for (x, y) in graph.ids().flat_map(|x| graph.ids().map(move |y| (x, y))) {
                 assert_eq!(graph.root(x) == graph.root(y), class[x.index()] == class[y.index()]);
             }
             let (root, mut reasons) = (graph.root(a), Vec::new());
-            graph.explain(a, root, &mut reasons);
+            graph.explain(a, root, &|_| false, &mut reasons);
             let needed: Vec<_> = reasons.iter().map(|lit| equalities[lit.var().index()]).collect();
             let class = naive_closure(&graph, &needed);
             assert_eq!(class[a.index()], class[root.index()]);

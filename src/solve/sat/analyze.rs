@@ -5,8 +5,8 @@ use super::{Late, Lit, Reason, Sat, Var, roomy};
 
 /// Gives the reasons of literals that were implied lazily.
 pub trait Explain {
-    /// Appends true literals, all assigned before `lit`, that imply it.
-    fn explain(&mut self, lit: Lit, out: &mut Vec<Lit>);
+    /// Appends true literals, all assigned before `lit`, that imply it. `precedes` tells which literals those are.
+    fn explain(&mut self, lit: Lit, precedes: &dyn Fn(Lit) -> bool, out: &mut Vec<Lit>);
 
     /// Hears that the reasons which came with an implied literal are being used.
     fn cite(&mut self, _lit: Lit, _reasons: &[Lit]) {}
@@ -135,7 +135,10 @@ impl Sat {
                 theory.cite(lit, reasons);
                 out.extend_from_slice(reasons);
             }
-            Reason::Lazy => theory.explain(lit, out),
+            Reason::Lazy => {
+                let position = |lit: Lit| self.origins[lit.var().index()].position;
+                theory.explain(lit, &|other| self.value(other) == Some(true) && position(other) < position(lit), out)
+            }
         }
     }
 

@@ -32,6 +32,8 @@ enum Reason {
 #[derive(Clone, Copy, Debug)]
 struct Origin {
     level: u32,
+    /// On the trail.
+    position: u32,
     reason: Reason,
 }
 
@@ -94,7 +96,7 @@ impl Sat {
         }
         self.values.resize(2 * count, None);
         self.watches.resize_with(2 * count, Vec::new);
-        self.origins.resize(count, Origin { level: 0, reason: Reason::None });
+        self.origins.resize(count, Origin { level: 0, position: 0, reason: Reason::None });
         self.phases.resize(count, false);
         self.needed.resize(count, false);
         self.order.grow(count);
@@ -178,7 +180,8 @@ impl Sat {
     fn assign(&mut self, lit: Lit, reason: Reason) {
         self.values[lit.index()] = Some(true);
         self.values[(!lit).index()] = Some(false);
-        self.origins[lit.var().index()] = Origin { level: self.levels.len() as u32, reason };
+        self.origins[lit.var().index()] =
+            Origin { level: self.levels.len() as u32, position: self.trail.len() as u32, reason };
         self.trail.push(lit);
     }
 

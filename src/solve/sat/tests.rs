@@ -7,7 +7,7 @@ const VARIABLES: usize = 10;
 struct NoTheory;
 
 impl Explain for NoTheory {
-    fn explain(&mut self, _: Lit, _: &mut Vec<Lit>) {}
+    fn explain(&mut self, _: Lit, _: &dyn Fn(Lit) -> bool, _: &mut Vec<Lit>) {}
 }
 
 /// Adds one clause before each decision, and the rest when all variables have values.
