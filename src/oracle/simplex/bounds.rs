@@ -42,8 +42,12 @@ impl Side {
     /// The bound on this side that just excludes `value`.
     pub fn excluding(self, value: &Delta, integer: bool) -> Delta {
         let step = if self == Side::Lower { Number::ONE } else { Number::MINUS_ONE };
-        let beyond = Delta { real: value.real.clone(), tiny: &value.tiny + &step };
-        if integer { self.round(&beyond).into() } else { beyond }
+        if integer {
+            // A step of δ would be too long: from `1 + δ/2` it passes 1.
+            (&(!self).round(value) + &step).into()
+        } else {
+            Delta { real: value.real.clone(), tiny: &value.tiny + &step }
+        }
     }
 }
 
@@ -174,5 +178,19 @@ impl Bounds {
         for bound in self.stack.drain(size..).rev() {
             self.current[bound.variable.index()][bound.side as usize] = bound.previous;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_sides_of_a_value_leave_out_no_other_integer() {
+        let sides = |real: i64, halves_of_delta: i64| {
+            let value = Delta { real: real.into(), tiny: &Number::from(halves_of_delta) / &Number::from(2) };
+            [Side::Upper, Side::Lower].map(|side| side.excluding(&value, true).real.to_i64().unwrap())
+        };
+        assert_eq!([-3, -1, 0, 1, 3].map(|halves| sides(1, halves)), [[0, 1], [0, 1], [0, 2], [1, 2], [1, 2]]);
     }
 }
