@@ -174,7 +174,7 @@ impl TermGraph {
         }
         // The terms that a node was found for which stands for another.
         let mut congruent: FxHashMap<TermId, Id> = FxHashMap::default();
-        let (mut stack, mut last) = (Args::from_slice(&[root]), Id::default());
+        let mut stack = Args::from_slice(&[root]);
         while let Some(&term) = stack.last() {
             let node_of = |term: &TermId| congruent.get(term).copied().or_else(|| self.leaf(*term));
             let waiting = stack.len();
@@ -185,14 +185,16 @@ impl TermGraph {
             let args: Ids = terms.args(term).iter().filter_map(node_of).collect();
             let symbol = if args.is_empty() { leaf_symbol(terms, term) } else { Symbol::Op(terms.op(term)) };
             let next = Id::from(self.size());
-            last = self.add(terms, symbol, &args, terms.sort(term));
-            if last == next && congruent.is_empty() && terms.head(term).axioms.is_empty() {
-                self.name(last, term);
-            } else if self.term(terms, last) != term {
-                congruent.insert(term, last);
+            let node = self.add(terms, symbol, &args, terms.sort(term));
+            if node == next && congruent.is_empty() && terms.head(term).axioms.is_empty() {
+                self.name(node, term);
+            } else if self.term(terms, node) != term {
+                congruent.insert(term, node);
             }
         }
-        last
+        // The root need not be the last to be added: naming the node of a subterm can name it too.
+        let node = congruent.get(&root).copied().or_else(|| self.leaf(root));
+        self.touch(node.expect("each term that left the stack has a node"))
     }
 
     fn touch(&mut self, id: Id) -> Id {
