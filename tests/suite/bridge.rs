@@ -39,6 +39,21 @@ fn an_equation_keeps_its_guard() {
 }
 
 #[test]
+fn an_equation_keeps_to_the_sorts_of_its_variables() {
+    let text = "use Int  use Real  const n : Int  var i : Int
+        op half : Int -> Bool  eq gap: 0 < i + 1 <=> half(i)";
+    let rules = bridge(text, "Real").rewrites().unwrap();
+    assert_eq!(best(&rules, "(< 0 (+ n 1))"), "(half n)");
+    assert_eq!(best(&rules, "(< 0 (+ x 1))"), "(< 0 (+ x 1))");
+
+    let text = "sort Cell, Word  subsort Cell < Word  op load : Word -> Word  const c : Cell  var v : Cell
+        eq own: load(v) = v";
+    let rules = bridge(text, "Word").rewrites().unwrap();
+    assert_eq!(best(&rules, "(load c)"), "c");
+    assert_eq!(best(&rules, "(load w)"), "(load w)");
+}
+
+#[test]
 fn a_condition_may_be_of_another_sort() {
     let holds = bridge("use Real", "Real").condition("?c:Bool").unwrap();
     let rules = [rewrite!("taken"; "(select ?c ?a ?b)" => "?a" if holds)];

@@ -9,7 +9,7 @@ use super::guard::variable;
 use super::{Bridge, Guard};
 use crate::api::Error;
 use crate::syntax::Diagnostic;
-use crate::term::{Args, Builtin, OpId, TermId, Terms};
+use crate::term::{Args, Builtin, OpId, SortId, TermId, Terms};
 use crate::theory::{Body, Condition, Module, Rule};
 
 /// An equation, with the names of its variables.
@@ -45,7 +45,7 @@ where
             let fault =
                 |cause| Diagnostic::new(format!("the equation `{}` cannot be a rewrite: {cause}", equation.name));
             let located = |cause| equation.rule.iter().fold(fault(cause), |fault, rule| fault.or_at(&rule.span));
-            rewrites.push(rewrite(bridge, terms, equation, patterns).map_err(located)?);
+            rewrites.push(rewrite(bridge, terms, reader.sort, equation, patterns).map_err(located)?);
         }
     }
     Ok(rewrites)
@@ -54,8 +54,9 @@ where
 /// The equations that an operator's attributes stand for, since a plain e-graph has no normal forms.
 fn attributes(terms: &mut Terms, op: OpId) -> Result<Vec<Equation<'static>>, Error> {
     let declared = terms.signature.op(op).clone();
-    let Some(rank) = declared.ranks.first().filter(|_| !declared.axioms.is_empty()) else { return Ok(Vec::new()) };
-    let [a, b, c] = [0, 1, 2].map(|index| terms.variable(index, rank.args[0]));
+    let sorts = declared.ranks.iter().filter(|_| !declared.axioms.is_empty()).map(|rank| rank.args[0]);
+    let Some(widest) = sorts.min_by_key(|&sort| terms.signature.supersorts(sort).len()) else { return Ok(Vec::new()) };
+    let [a, b, c] = [0, 1, 2].map(|index| terms.variable(index, widest));
     let mut join = |left, right| terms.app(op, &[left, right]);
     let (ab, bc, mut laws) = (join(a, b), join(b, c), Vec::new());
     if declared.axioms.comm {
@@ -80,6 +81,7 @@ fn attributes(terms: &mut Terms, op: OpId) -> Result<Vec<Equation<'static>>, Err
 fn rewrite<L, N>(
     bridge: &Bridge,
     terms: &mut Terms,
+    usual: SortId,
     equation: &Equation<'_>,
     [left, right]: [Result<Pattern<L>, String>; 2],
 ) -> Result<Rewrite<L, N>, String>
@@ -93,13 +95,31 @@ where
     };
     let conditions = equation.rule.iter().flat_map(|rule| &rule.conditions).map(stated);
     let formula = terms.and(&conditions.collect::<Result<Args, _>>()?);
-    if formula == TermId::TRUE {
+    let confined = confined_variables(terms, equation.sides[0], usual);
+    if formula == TermId::TRUE && confined.is_empty() {
         return Rewrite::new(&equation.name, left?, right?);
     }
     let named = |part| Some((equation.variables[terms.as_variable(part)?], part));
-    let variables = terms.subterms(&[formula]).into_iter().filter_map(named).collect();
+    let variables = terms.subterms(&[&confined[..], &[formula]].concat()).into_iter().filter_map(named).collect();
     let condition = Guard { bridge: bridge.clone(), formula, variables };
     Rewrite::new(&equation.name, left?, ConditionalApplier { condition, applier: right? })
+}
+
+/// The variables whose sorts a guard must check, since egg matches by names alone: those of a subsort, and those
+/// of another than the bridge's `usual` sort under a name that has several meanings.
+fn confined_variables(terms: &Terms, pattern: TermId, usual: SortId) -> Vec<TermId> {
+    let (signature, mut confined) = (&terms.signature, Vec::new());
+    for part in terms.subterms(&[pattern]) {
+        let op = terms.op(part);
+        let is_namesake = |other| other != op && signature.op(other).name == signature.op(op).name;
+        let is_shared = matches!(op, OpId::EQ | OpId::DISTINCT | OpId::ITE) || signature.op_ids().any(is_namesake);
+        let is_confined = |&&arg: &&TermId| {
+            let sort = terms.sort(arg);
+            terms.as_variable(arg).is_some() && (!signature.supersorts(sort).is_empty() || is_shared && sort != usual)
+        };
+        confined.extend(terms.args(part).iter().skip(usize::from(op == OpId::ITE)).filter(is_confined));
+    }
+    confined
 }
 
 /// Writes terms as patterns of a language.
