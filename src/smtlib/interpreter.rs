@@ -175,10 +175,11 @@ impl<'a> Interpreter<'a> {
         let reason = format!("the command at {} failed", self.send_error(fault)?);
         let mut words = command.into_iter().flat_map(Sexp::items);
         let (verb, subject) = (words.next().map_or("", Sexp::text), words.next().and_then(|word| word.symbol().ok()));
-        let is_bound = |name| self.context.functions.get(name).is_some() || self.context.sorts.get(name).is_some();
         match verb.split('-').next() {
             Some("get" | "set" | "check" | "echo" | "push" | "pop") => {}
-            Some("declare" | "define") if subject.is_some_and(is_bound) => self.stack.note_confusion(reason),
+            Some("declare" | "define") if subject.is_some_and(|name| self.context.has_meaning(name)) => {
+                self.stack.note_confusion(reason)
+            }
             _ if command.is_some_and(|command| command.kind() != Kind::List) => {}
             _ => self.stack.note_gap(reason),
         }
