@@ -23,8 +23,8 @@ impl Batch {
         let rng = &mut Rng::with_seed(seed);
         let laws =
             ["p", "q"].iter().filter(|_| features.contains(&Feature::Own)).map(|op| Law::random(op, rng)).collect();
-        let (sorts, symbols): (_, Vec<_>) = (sorts(features), symbols(features).into_iter().map(Rc::new).collect());
-        Batch { features, seed, laws, problems: (0..size).map(|_| Problem::random(&sorts, &symbols, rng)).collect() }
+        let symbols: Vec<_> = symbols(features).into_iter().map(Rc::new).collect();
+        Batch { features, seed, laws, problems: (0..size).map(|_| Problem::random(features, &symbols, rng)).collect() }
     }
 
     /// The same problems with other names, and their theories, declarations and assertions in reverse.

@@ -20,6 +20,8 @@ use verdict::{Fault, Tally};
 const QUICK_CASES: u64 = 60;
 /// Enough to spread the cost of starting a process thinly.
 const BATCH_SIZE: u64 = 50;
+/// How many other problems one of clauses counts for.
+const COST_OF_CLAUSES: u64 = 20;
 /// How many smaller batches are tried.
 const SHRINKING_EFFORT: usize = 300;
 
@@ -42,6 +44,7 @@ fn shrink(judge: &Judge, mut batch: Batch, mut fault: Fault) -> (Batch, Fault) {
 
 fn agree_on(features: &'static [Feature]) {
     let (first, cases) = (setting("EQLOOM_SEED").unwrap_or(0), setting("EQLOOM_CASES").unwrap_or(QUICK_CASES));
+    let cases = if features.contains(&Clauses) { cases.div_ceil(COST_OF_CLAUSES) } else { cases };
     let (judge, mut tally, batches) = (Judge::new(features), Tally::default(), cases.div_ceil(BATCH_SIZE));
     for seed in first..first + batches {
         let batch = Batch::random(features, seed, cases.div_ceil(batches) as usize);
@@ -83,5 +86,8 @@ fragments! {
     subsorts: Free Integers Arrays Subsorts;
     own_theories: Integers Own;
     own_theories_with_structures: Free Integers Arrays Lists Own;
+    clauses_on_functions: Free Clauses;
+    clauses_on_numbers: Free Integers Reals Clauses;
+    clauses_on_structures: Free Integers Arrays Lists Coins Bits Clauses;
     everything: Free Reals Integers Division Coins Arrays Lists Sets Bits Nesting Own;
 }

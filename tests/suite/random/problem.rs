@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::grammar::Symbol;
 use super::law::Law;
-use super::sort::{Feature, Language, Sort};
+use super::sort::{Feature, Language, Sort, sorts};
 use super::term::{Maker, Node};
 
 /// How many subterms have their values checked.
@@ -35,15 +35,18 @@ fn focus(sorts: &[Sort], rng: &mut Rng) -> Vec<Sort> {
 }
 
 impl Problem {
-    pub fn random(sorts: &[Sort], symbols: &[Rc<Symbol>], rng: &mut Rng) -> Problem {
-        let mut sorts = focus(&sorts[1..], rng);
+    pub fn random(features: &[Feature], symbols: &[Rc<Symbol>], rng: &mut Rng) -> Problem {
+        let mut sorts = focus(&sorts(features)[1..], rng);
         sorts.extend(symbols.iter().find(|it| it.feature == Feature::Own).map(|it| it.result));
         // Each problem does without some operators, and so leans on the others.
         let mut is_kept = |it: &Symbol| it.args.is_empty() || it.feature == Feature::Logic || rng.u8(..3) > 0;
         let symbols: Rc<[_]> = symbols.iter().filter(|it| it.is_within(&sorts) && is_kept(it)).cloned().collect();
         let (count, depth) = (rng.usize(2..14), rng.usize(2..5));
         let mut maker = Maker::new(&symbols, rng);
-        let assertions = (0..count).map(|_| maker.assertion(depth)).collect();
+        let assertions = match features.contains(&Feature::Clauses) {
+            true => maker.clauses(),
+            false => (0..count).map(|_| maker.assertion(depth)).collect(),
+        };
         Problem { assertions, symbols, prefix: "a" }
     }
 

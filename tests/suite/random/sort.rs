@@ -24,6 +24,8 @@ pub enum Feature {
     Corners,
     /// The operators `p` and `q` of generated theories.
     Own,
+    /// No symbols, but problems of many short clauses, on which search learns and restarts.
+    Clauses,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

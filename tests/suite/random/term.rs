@@ -59,6 +59,22 @@ impl<'a> Maker<'a> {
         crowd.unwrap_or_else(|| self.term(Sort::Bool, depth))
     }
 
+    /// Clauses of three literals, about as many as their atoms can just satisfy.
+    pub fn clauses(&mut self) -> Vec<Node> {
+        let is_atom = |node: &Node| node.args.iter().any(|arg| arg.symbol.result != Sort::Bool);
+        let count = self.rng.usize(50..110);
+        let atoms: Vec<Node> =
+            std::iter::repeat_with(|| self.term(Sort::Bool, 3)).filter(is_atom).take(count).collect();
+        let connective = |text: &str| self.symbols.iter().find(|it| it.texts[0] == text).expect("a connective");
+        let (not, or, length) = (connective("(not ?)"), connective("(? or ?)"), count * self.rng.usize(10..26) / 10);
+        let mut literal = || {
+            let atom = atoms[self.rng.usize(..count)].clone();
+            if self.rng.bool() { atom } else { Node { symbol: not.clone(), args: vec![atom] } }
+        };
+        let either = |a, b| Node { symbol: or.clone(), args: vec![a, b] };
+        (0..length).map(|_| either(either(literal(), literal()), literal())).collect()
+    }
+
     /// Says that an operator differs on several terms. So they differ, though no atom compares them, and
     /// their sort may have too few values.
     fn crowd(&mut self) -> Option<Node> {
