@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::{Answer, Error, Module, Options, Report};
 use crate::kernel::{Budget, Unknown};
-use crate::rewrite::{Completion, equations_on};
+use crate::rewrite::{Completion, Identities, equations_on};
 use crate::syntax::{Diagnostic, show, show_name, show_sort};
 use crate::term::{Name, OpId, SortId, SortKind, TermId, Terms, TheoryId};
 use crate::theory::{self, Body, Query, QueryKind, Rule, Theories};
@@ -58,9 +58,15 @@ pub fn complete(
 ) -> Result<Report, Unknown> {
     let theory::Module { terms, theories, .. } = module;
     let own = theories.theory(theory).rules.iter().map(|&id| theories.rule(id)).filter(is_equation);
-    let equations = equations_on(&own.flat_map(Rule::terms).collect::<Vec<TermId>>(), theories, terms)?;
+    let written = equations_on(&own.flat_map(Rule::terms).collect::<Vec<TermId>>(), theories, terms)?;
+    let parts = terms.subterms(&written.iter().flat_map(|&(left, right)| [left, right]).collect::<Vec<TermId>>());
+    let identities = Identities::new(parts.iter().map(|&part| terms.op(part)).collect::<Vec<OpId>>(), terms);
+    let translate =
+        |&(left, right): &(TermId, TermId)| [left, right].map(|side| identities.translate(side, terms)).into();
+    let equations: Vec<(TermId, TermId)> = written.iter().map(translate).chain(identities.laws.clone()).collect();
+    let precedence: Vec<OpId> = precedence.iter().map(|&op| identities.twin(op)).collect();
     let is_oriented = |completion: &Completion| completion.equations().all(|equation| equation.oriented);
-    let completion = Completion::search(&equations, precedence, is_oriented, terms, budget)?;
+    let completion = Completion::search(&equations, &precedence, is_oriented, terms, budget)?;
     if let Some(stubborn) = completion.equations().find(|equation| !equation.oriented) {
         let [left, right] = stubborn.sides.map(|side| show(terms, side).brief().to_string());
         return Err(Unknown::Incomplete(format!("no path ordering that was tried gives {left} = {right} a direction")));
@@ -72,7 +78,7 @@ pub fn complete(
     rules.sort_by_cached_key(|&[left, right]| (terms.op(left), terms.subterms(&[left, right]).len()));
     let order = completion.order().precedence.iter().map(|&op| op_name(op, terms)).collect::<Vec<String>>();
     let heading = format!("# Confluent, and terminating by the path ordering {}.", order.join(" > "));
-    let details = [vec![heading], write_theory(theory, &rules, theories, terms)].concat();
+    let details = [vec![heading], write_theory(theory, &rules, &identities, theories, terms)].concat();
     Ok(Report { details, ..Report::new(Answer::Count(rules.len())) })
 }
 
@@ -82,14 +88,20 @@ fn op_name(op: OpId, terms: &Terms) -> String {
 }
 
 /// A theory with these rules, which declares all that they and the original need.
-fn write_theory(id: TheoryId, rules: &[[TermId; 2]], theories: &Theories, terms: &Terms) -> Vec<String> {
+fn write_theory(
+    id: TheoryId,
+    rules: &[[TermId; 2]],
+    identities: &Identities,
+    theories: &Theories,
+    terms: &Terms,
+) -> Vec<String> {
     let (theory, signature) = (theories.theory(id), &terms.signature);
     let used: Vec<OpId> = terms.subterms(rules.as_flattened()).into_iter().map(|part| terms.op(part)).collect();
     let is_own = |declarer: TheoryId| declarer == id || theories.theory(declarer).within == Some(id);
     let is_needed = |&op: &OpId| {
         signature.op(op).builtin.is_none() && (used.contains(&op) || signature.op(op).theory.is_some_and(is_own))
     };
-    let ops: Vec<OpId> = signature.op_ids().filter(is_needed).collect();
+    let ops: Vec<OpId> = signature.op_ids().filter(|&op| identities.twin(op) == op).filter(is_needed).collect();
     let (variables, equations) = write_equations(rules, &ops, terms);
     let mut body = write_sorts(&ops, terms);
     body.extend(ops.iter().flat_map(|&op| write_op(op, terms)));

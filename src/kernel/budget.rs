@@ -86,6 +86,11 @@ impl Budget {
         Budget { steps_left: Cell::new(Some(steps)), ticks_left: Cell::new(0), ..self.clone() }
     }
 
+    /// Likewise, unless it has fewer left.
+    pub fn at_most_steps(&self, steps: u64) -> Budget {
+        self.with_steps(self.steps_left.get().map_or(steps, |left| left.min(steps)))
+    }
+
     /// Counts many small steps, and looks at the limits.
     pub fn spend(&self, steps: u64) -> Result<(), Unknown> {
         self.steps_left.update(|left| left.map(|left| left.saturating_sub(steps)));

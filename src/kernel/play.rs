@@ -189,7 +189,7 @@ fn unmatchable(rule: &Rule, terms: &Terms) -> Option<String> {
     let roots: Vec<TermId> =
         rule.triggers.iter().filter_map(|t| if let Trigger::Term(term) = t { Some(*term) } else { None }).collect();
     let associative = terms.subterms(&roots).into_iter().map(|term| terms.head(term)).find(|op| op.axioms.assoc);
-    associative.map(|op| format!("is triggered by `{}`, which `check` does not match modulo associativity", op.name))
+    associative.map(|op| format!("is triggered by `{}`, which `check` does not match in every grouping", op.name))
 }
 
 /// The doubt about two theories that have `op` in their triggers, unless a complete theory uses both.

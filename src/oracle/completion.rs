@@ -8,7 +8,7 @@ use super::equalities::{Definitions, Equalities, Sides};
 use super::equational::Equational;
 use super::finite::is_roomy;
 use crate::kernel::{Attachment, Budget, Unknown};
-use crate::rewrite::Completion;
+use crate::rewrite::{Completion, Identities};
 use crate::syntax::{show, show_sort};
 use crate::term::{TermId, Terms, TheoryId};
 use crate::theory::Theories;
@@ -19,23 +19,31 @@ const EFFORT_PER_EQUATION: usize = 2_000;
 const FIRST_STAGE: usize = 100;
 
 pub fn attach(group: Vec<TheoryId>, theories: &Theories, terms: &mut Terms) -> Attachment {
-    let axioms = Equational::new(group.clone(), |term| terms.variables(&[term]).is_empty(), theories, terms);
+    let mut axioms = Equational::new(group.clone(), |term| terms.variables(&[term]).is_empty(), theories, terms);
+    let units: Vec<TermId> = axioms.ops.iter().filter_map(|&op| terms.signature.op(op).axioms.identity).collect();
+    axioms.constants.extend(axioms.aliens(&units, terms));
+    axioms.constants.sort_unstable();
+    axioms.constants.dedup();
     let (facts, decides_equations) = (axioms.mentions(terms), axioms.unusable.is_empty());
-    let procedure = Superposition { axioms, stand_ins: StandIns::default(), saturated: None, last: None };
+    let stand_ins = StandIns { leaves: FxHashMap::default(), identities: Identities::new(axioms.ops.clone(), terms) };
+    let procedure = Superposition { axioms, stand_ins, saturated: None, last: None };
     Attachment { theories: group, decides_equations, oracle: Box::new(ConjunctionOracle::new(procedure, facts)) }
 }
 
-/// A leaf for each term of another theory, so that no equation applies inside it.
-#[derive(Default)]
-struct StandIns(FxHashMap<TermId, TermId>);
+struct StandIns {
+    /// A leaf for each term of another theory, so that no equation applies inside it.
+    leaves: FxHashMap<TermId, TermId>,
+    identities: Identities,
+}
 
 impl StandIns {
     fn purify(&mut self, root: TermId, axioms: &Equational, terms: &mut Terms) -> TermId {
-        terms.replace(root, |terms, term| {
-            let count = self.0.len();
+        let pure = terms.replace(root, |terms, term| {
+            let count = self.leaves.len();
             let is_alien = !axioms.owns(terms.op(term)) && !terms.args(term).is_empty();
-            is_alien.then(|| *self.0.entry(term).or_insert_with(|| terms.element(count, terms.sort(term))))
-        })
+            is_alien.then(|| *self.leaves.entry(term).or_insert_with(|| terms.element(count, terms.sort(term))))
+        });
+        self.identities.translate(pure, terms)
     }
 }
 
@@ -65,7 +73,8 @@ impl Superposition {
                 let purify = |&(left, right): &(TermId, TermId)| {
                     [left, right].map(|side| stand_ins.purify(side, axioms, terms)).into()
                 };
-                let pure: Vec<(TermId, TermId)> = axioms.equations.iter().map(purify).collect();
+                let mut pure: Vec<(TermId, TermId)> = axioms.equations.iter().map(purify).collect();
+                pure.extend(&stand_ins.identities.laws);
                 saturated.insert(Completion::search(&pure, &[], |_| true, terms, budget)?).clone()
             }
         };

@@ -17,6 +17,14 @@ pub struct Match {
     pub after: Option<TermId>,
 }
 
+impl Match {
+    /// The replacement for the pattern, between the arguments that it left over.
+    pub fn extend(&self, terms: &mut Terms, pattern: TermId, replacement: TermId) -> TermId {
+        let parts: Args = [self.before, Some(replacement), self.after].into_iter().flatten().collect();
+        if parts.len() == 1 { replacement } else { terms.make(terms.op(pattern), &parts) }
+    }
+}
+
 /// The matches of patterns modulo `assoc`, `comm` and `id`, found one at a time.
 /// Variables of a subject behave as constants.
 pub struct Matches {

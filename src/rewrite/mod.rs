@@ -20,10 +20,10 @@ pub mod sorted;
 mod unify;
 
 pub use batch::Batch;
-pub use completion::{Completion, PathOrder, critical_pairs};
+pub use completion::{Completion, Identities, PathOrder, critical_pairs};
 pub use derivation::{Derivation, Firing};
 pub use inquiry::{Inquiry, Prover};
-pub use instance::subsumes;
+pub use instance::{may_match, subsumes};
 pub use matches::{Match, Matches};
 pub use narrow::{EquationalUnifiers, Narrower, Solutions, Variants};
 pub use rewriter::Rewriter;

@@ -110,7 +110,7 @@ impl Site<'_> {
         };
         let values: Args = bindings.iter().map(|&id| graph.term(terms, id)).collect();
         let mut step = Step::instance(graph, terms, rule, &values);
-        step.to = extend(terms, left, &self.found, step.to);
+        step.to = self.found.extend(terms, left, step.to);
         step.from = self.subject.term;
         let result = graph.add_term(terms, step.to);
         if graph.find(result) == graph.find(self.subject.node) {
@@ -119,12 +119,6 @@ impl Site<'_> {
         self.subject.rely(graph, self.extraction);
         Some(graph.merge(self.subject.node, result, step.into()))
     }
-}
-
-/// The replacement for a pattern, between the arguments that its match left over.
-fn extend(terms: &mut Terms, pattern: TermId, found: &Match, replacement: TermId) -> TermId {
-    let parts: Args = found.before.into_iter().chain([replacement]).chain(found.after).collect();
-    if parts.len() == 1 { replacement } else { terms.make(terms.op(pattern), &parts) }
 }
 
 /// Those of these nodes that are flat applications with something cheaper in their class, each with that.
@@ -157,7 +151,7 @@ pub fn shorten(
         if terms.op(flat) == terms.op(subject)
             && let Some(found) = Matches::with_extension(terms, flat, subject).next(terms, budget)?
         {
-            return Ok(Some(extend(terms, flat, &found, other)));
+            return Ok(Some(found.extend(terms, flat, other)));
         }
     }
     Ok(None)

@@ -33,6 +33,10 @@ pub struct Axiom {
     pub trigger: Option<Program>,
     /// Whether a condition is an atom of an oracle, which can be entailed without being asserted.
     pub compares: bool,
+    /// The triggers, if they are also to be matched modulo associativity.
+    pub modulo: Args,
+    /// The right side of an equation.
+    pub right: Option<TermId>,
 }
 
 /// The literals of a conjunction, as atoms with their signs.
@@ -126,6 +130,9 @@ impl Axiom {
             Condition::Formula(formula) | Condition::Entails(_, formula) => Some(formula),
             _ => None,
         }));
+        let is_modulo = terms.subterms(&roots).iter().any(|&part| terms.head(part).axioms.assoc)
+            && roots.len() == triggers.len()
+            && premises.iter().all(|premise| matches!(premise, Premise::Formula(..)));
         let program = |&term: &TermId| Program::new(terms, term);
         Ok(Axiom {
             id,
@@ -139,6 +146,8 @@ impl Axiom {
             joins: triggers.len() > 1,
             trigger: if let [only] = &roots[..] { Some(program(only)) } else { None },
             compares,
+            modulo: if is_modulo { roots.clone() } else { Args::new() },
+            right: if let Body::Equation { right, .. } = rule.body { Some(right) } else { None },
             violated_rounds: 0,
             applies: false,
             witness,

@@ -49,6 +49,8 @@ pub struct Instances {
     pub eager_nodes: usize,
     pub node_limit: usize,
     pub depth_limit: u32,
+    /// How many more instances may be found by matching modulo axioms.
+    pub room_modulo_axioms: usize,
 }
 
 impl Instances {
@@ -115,6 +117,7 @@ impl Instances {
     pub fn fit_limits(&mut self, nodes: usize, depths: impl Iterator<Item = u32>) {
         if !self.axioms.is_empty() {
             self.eager_nodes = 8 * nodes + 2000;
+            self.room_modulo_axioms = super::modulo::MOST_INSTANCES;
             self.node_limit = GROWTH_LIMIT * nodes + EXTRA_NODES;
             self.depth_limit = 2 * depths.max().unwrap_or(0) + EXTRA_DEPTH;
         }

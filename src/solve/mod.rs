@@ -11,6 +11,7 @@ mod instances;
 mod log;
 mod membership;
 mod model;
+mod modulo;
 mod pairs;
 mod passive;
 mod prepare;

@@ -54,7 +54,7 @@ impl Solver {
         let outcome = self
             .take_input(assertions, assumptions)
             .and_then(|assumed| self.search(&assumed, assumptions))
-            .unwrap_or_else(|reason| Outcome::Unknown(self.name_busiest_rules(reason)));
+            .unwrap_or_else(|reason| Outcome::Unknown(self.name_busiest_rules(self.doubt_before_limit(reason))));
         if matches!(outcome, Outcome::Unsat(_)) {
             self.log_clause(Ground::Resolution, []);
         }

@@ -40,7 +40,7 @@ impl Solver {
         }
         let candidate = self.build_candidate(&shared)?;
         let input = self.terms.and(&[&self.assertions, assumptions].concat());
-        if self.instantiate_violated(&candidate, input)? {
+        if self.instantiate_violated(&candidate, input)? || self.instantiate_modulo_axioms(&candidate)? {
             return Ok(None);
         }
         Ok(Some(self.accept(candidate, input)?))

@@ -79,19 +79,23 @@ impl Words {
 
     /// The rules that it uses add their literals to `support`.
     pub fn normalize(&self, mut word: Word, support: &mut FixedBitSet, budget: &Budget) -> Result<Word, Unknown> {
-        while let Some((rule, at)) = self.redex(&word) {
-            budget.tick()?;
+        while let Some((rule, at)) = self.redex(&word, budget)? {
             support.union_with(&rule.support);
             word = self.rewrite(&word, rule, at);
         }
         Ok(word)
     }
 
-    fn redex(&self, word: &[TermId]) -> Option<(&Equation, usize)> {
-        word.iter().enumerate().find_map(|(at, letter)| {
-            let mut rules = self.by_first_letter.get(letter)?.iter().filter_map(|&index| self.rules[index].as_ref());
-            rules.find(|rule| self.occurs_at(&rule.left, &word[at..])).map(|rule| (rule, at))
-        })
+    fn redex(&self, word: &[TermId], budget: &Budget) -> Result<Option<(&Equation, usize)>, Unknown> {
+        for (at, letter) in word.iter().enumerate() {
+            for rule in self.by_first_letter.get(letter).into_iter().flatten().flat_map(|&index| &self.rules[index]) {
+                budget.tick()?;
+                if self.occurs_at(&rule.left, &word[at..]) {
+                    return Ok(Some((rule, at)));
+                }
+            }
+        }
+        Ok(None)
     }
 
     fn occurs_at(&self, part: &[TermId], rest: &[TermId]) -> bool {

@@ -1,5 +1,6 @@
 //! Knuth-Bendix completion, in the unfailing form that keeps the equations it cannot orient.
 
+mod identity;
 mod order;
 mod overlap;
 mod precedence;
@@ -12,6 +13,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
+pub use self::identity::Identities;
 pub use self::order::PathOrder;
 pub use self::overlap::critical_pairs;
 use self::overlap::renumber;
@@ -67,6 +69,7 @@ fn size(sides: [TermId; 2], terms: &Terms) -> usize {
 impl Completion {
     /// Completes the equations under several orderings in turn, until one gives what is `wanted`.
     /// Failing that, it returns where the first has got to. The operators of `precedence` come first, in that order.
+    /// None may have an `id`: see [`Identities`].
     pub fn search(
         equations: &[(TermId, TermId)],
         precedence: &[OpId],
@@ -74,15 +77,6 @@ impl Completion {
         terms: &mut Terms,
         budget: &Budget,
     ) -> Result<Completion, Unknown> {
-        let sides: Vec<TermId> = equations.iter().flat_map(|&(left, right)| [left, right]).collect();
-        if let Some(op) =
-            terms.subterms(&sides).into_iter().map(|part| terms.head(part)).find(|op| op.axioms.identity.is_some())
-        {
-            return Err(Unknown::Oracle(format!(
-                "completion does not work modulo `id`: state the identity of `{}` as an equation",
-                op.name
-            )));
-        }
         let (as_written, _) = PathOrder::orienting(equations, terms, budget)?;
         let mut orders: Vec<PathOrder> = Vec::new();
         for order in [vec![as_written], PathOrder::customary(equations, terms).alternatives(terms)].concat() {

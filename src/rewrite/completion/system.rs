@@ -154,11 +154,8 @@ impl System {
         let mut matches = Matches::with_extension(terms, from, term);
         while let Some(found) = matches.next(terms, budget)? {
             let value = |terms: &mut Terms, part: TermId| *found.bindings.get(terms.as_variable(part)?)?;
-            let mut result = terms.replace(to, value);
-            if found.before.or(found.after).is_some() {
-                let args: Args = [found.before, Some(result), found.after].into_iter().flatten().collect();
-                result = terms.make(terms.op(from), &args);
-            }
+            let part = terms.replace(to, value);
+            let result = found.extend(terms, from, part);
             if oriented || self.order.compare(term, result, *ranked, terms, budget)? {
                 return Ok(Some(result));
             }

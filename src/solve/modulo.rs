@@ -1,0 +1,170 @@
+//! Instances of rules whose triggers have an `assoc` operator.
+//!
+//! The e-graph holds one flat application for all the ways of grouping it, so the kernel's matcher misses
+//! most matches. The rewriting matcher finds more, on terms that stand for a candidate model's classes.
+//! It cannot find them all, so such rules never allow `sat`, and this only runs in place of giving up.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::candidate::Candidate;
+use super::egraph::NodeId;
+use super::solver::Solver;
+use crate::kernel::{Graph, Unknown};
+use crate::rewrite::{Matches, may_match};
+use crate::term::{Args, OpId, TermId};
+
+/// How many instances one query may get in this way. Each is an equation for the oracle `ac` to complete.
+pub const MOST_INSTANCES: usize = 300;
+/// How long search goes on from the first of them.
+const MOST_STEPS: u64 = 400_000;
+/// An application has exponentially many parts.
+const MATCHES_PER_SUBJECT: usize = 32;
+/// How many terms, or tuples of terms, a rule is tried on in one round.
+const SUBJECTS_PER_RULE: usize = 500;
+
+/// The nodes of each value of a candidate model, the shallowest first.
+struct Classes<'a> {
+    values: &'a [Option<TermId>],
+    members: FxHashMap<TermId, Vec<NodeId>>,
+}
+
+impl Classes<'_> {
+    fn of(&self, node: NodeId) -> &[NodeId] {
+        self.values[node.index()].map_or(&[], |value| &self.members[&value])
+    }
+}
+
+impl Solver {
+    /// Says whether there were any instances to make.
+    pub fn instantiate_modulo_axioms(&mut self, candidate: &Candidate) -> Result<bool, Unknown> {
+        if self.instances.axioms.iter().all(|axiom| axiom.modulo.is_empty()) {
+            return Ok(false);
+        }
+        self.budget = self.budget.at_most_steps(MOST_STEPS);
+        let (classes, room) = (self.classes(candidate), self.instances.room_modulo_axioms);
+        // One match for each term, as in rewriting, is mostly enough.
+        for breadth in [1, MATCHES_PER_SUBJECT] {
+            for axiom in 0..self.instances.axioms.len() {
+                let triggers = self.instances.axioms[axiom].modulo.clone();
+                for subjects in self.tuples_of_subjects(&triggers, &classes)? {
+                    self.instantiate_on(axiom, &triggers, &subjects, breadth)?;
+                }
+            }
+            if self.instances.room_modulo_axioms < room {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// A limit that these instances ran into matters less to the user than why they were tried.
+    pub fn doubt_before_limit(&self, reason: Unknown) -> Unknown {
+        let has_tried = !self.instances.axioms.is_empty() && self.instances.room_modulo_axioms < MOST_INSTANCES;
+        match (&reason, &self.doubt) {
+            (Unknown::Limit(_), Some(doubt)) if has_tried => Unknown::Incomplete(doubt.clone()),
+            _ => reason,
+        }
+    }
+
+    fn classes<'a>(&self, candidate: &'a Candidate) -> Classes<'a> {
+        let mut nodes: Vec<NodeId> = self.graph.ids().collect();
+        nodes.sort_by_key(|&node| (!self.graph.shape(node).is_value, self.facts[node.index()].depth));
+        let mut members: FxHashMap<TermId, Vec<NodeId>> = FxHashMap::default();
+        for node in nodes {
+            if let Some(value) = candidate.values[node.index()] {
+                members.entry(value).or_default().push(node);
+            }
+        }
+        Classes { values: &candidate.values, members }
+    }
+
+    fn tuples_of_subjects(&mut self, triggers: &[TermId], classes: &Classes<'_>) -> Result<Vec<Args>, Unknown> {
+        let mut tuples = vec![Args::new(); usize::from(!triggers.is_empty())];
+        for &trigger in triggers {
+            let subjects = self.subjects(trigger, classes)?;
+            let longer = |tuple: &Args, &last: &TermId| tuple.iter().copied().chain([last]).collect();
+            let all = tuples.iter().flat_map(|tuple| subjects.iter().map(move |last| longer(tuple, last)));
+            tuples = all.take(SUBJECTS_PER_RULE).collect();
+        }
+        Ok(tuples)
+    }
+
+    /// Each term with the trigger's operator: as it is written, with the shallowest equal terms for its
+    /// arguments, and with a member that has an operator of the trigger in place of one of those.
+    fn subjects(&mut self, trigger: TermId, classes: &Classes<'_>) -> Result<Vec<TermId>, Unknown> {
+        let op = self.terms.op(trigger);
+        let wanted: Vec<OpId> = self.terms.subterms(&[trigger]).iter().map(|&part| self.terms.op(part)).collect();
+        let mut subjects: IndexSet<TermId, FxBuildHasher> = IndexSet::default();
+        for node in self.graph.ids().filter(|&node| self.graph.op(node) == op).collect::<Vec<_>>() {
+            let args = self.shallowest_args(node, classes);
+            let mut forms = vec![self.graph.term(node)];
+            forms.extend(self.has_arguments(node).then(|| self.terms.make(op, &args)));
+            for (position, &child) in self.graph.children(node).to_vec().iter().enumerate() {
+                for &member in classes.of(child) {
+                    self.budget.tick()?;
+                    if wanted.contains(&self.graph.op(member)) && self.has_arguments(member) {
+                        let (mut args, inner) = (args.clone(), self.shallowest_args(member, classes));
+                        args[position] = self.terms.make(self.graph.op(member), &inner);
+                        if self.may_replace(args[position], child) {
+                            forms.push(self.terms.make(op, &args));
+                        }
+                    }
+                }
+            }
+            subjects.extend(forms.into_iter().filter(|&form| may_match(trigger, form, &self.terms)));
+            if subjects.len() >= SUBJECTS_PER_RULE {
+                break;
+            }
+        }
+        Ok(subjects.into_iter().collect())
+    }
+
+    fn has_arguments(&self, node: NodeId) -> bool {
+        !self.graph.children(node).is_empty()
+    }
+
+    fn shallowest_args(&self, node: NodeId, classes: &Classes<'_>) -> Args {
+        let shallowest = |&child: &NodeId| {
+            let mut members = classes.of(child).iter().map(|&member| self.graph.term(member));
+            members.find(|&term| self.may_replace(term, child)).unwrap_or(self.graph.term(child))
+        };
+        self.graph.children(node).iter().map(shallowest).collect()
+    }
+
+    fn may_replace(&self, term: TermId, node: NodeId) -> bool {
+        self.terms.signature.is_subsort(self.terms.sort(term), self.terms.sort(self.graph.term(node)))
+    }
+
+    fn instantiate_on(
+        &mut self,
+        axiom: usize,
+        triggers: &[TermId],
+        subjects: &[TermId],
+        breadth: usize,
+    ) -> Result<(), Unknown> {
+        let pairs: Vec<(TermId, TermId)> = triggers.iter().copied().zip(subjects.iter().copied()).collect();
+        let mut matches = match pairs[..] {
+            _ if self.instances.room_modulo_axioms == 0 => return Ok(()),
+            [(trigger, subject)] => Matches::with_extension(&self.terms, trigger, subject),
+            _ => Matches::new(&self.terms, &pairs),
+        };
+        for _ in 0..breadth.min(self.instances.room_modulo_axioms) {
+            let Some(found) = matches.next(&mut self.terms, &self.budget)? else { break };
+            let variables = 0..self.instances.axioms[axiom].variables.len();
+            let bindings: Args =
+                variables.map(|at| found.bindings.get(at).copied().flatten().unwrap_or(TermId::TRUE)).collect();
+            // The rewritten whole is a term for further rules to match. Search is free to deny the equality.
+            let atoms = self.atoms.count();
+            if let Some(right) = self.instances.axioms[axiom].right.filter(|_| found.before.or(found.after).is_some()) {
+                let part = self.terms.substitute(right, &bindings);
+                let whole = found.extend(&mut self.terms, triggers[0], part);
+                let rewrites = self.terms.equal(subjects[0], whole);
+                self.literal(rewrites);
+            }
+            let is_new = self.instantiate(axiom, bindings)? || self.atoms.count() > atoms;
+            self.instances.room_modulo_axioms -= usize::from(is_new);
+        }
+        Ok(())
+    }
+}
