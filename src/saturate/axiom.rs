@@ -38,6 +38,8 @@ pub struct Axiom {
     conclusion: Conclusion,
     /// Whether it builds terms that are evaluated, and so should be given the cheapest nodes.
     evaluates: bool,
+    /// Whether it has an `if`. A branch that is not taken must stay out of the graph, or a recursion would not end.
+    branches: bool,
 }
 
 /// The matches of one rule in one round: for each in turn, the classes of the variables and then of the whole trigger.
@@ -150,6 +152,7 @@ impl Axiom {
                 }
             },
             evaluates: parts.iter().any(|&part| !terms.args(part).is_empty() && !is_plain(terms, terms.op(part))),
+            branches: parts.iter().any(|&part| terms.op(part) == OpId::ITE),
             patterns,
         })
     }
@@ -235,6 +238,12 @@ impl Axiom {
         (snapshot, whole): (&Snapshot, Id),
     ) -> bool {
         let (left, right) = match &self.conclusion {
+            Conclusion::Equation { left, right } if self.branches => {
+                let terms = &mut module.terms;
+                let values: Args = bindings.iter().map(|&id| graph.term(terms, id)).collect();
+                let right = right.instantiate(terms, &values);
+                (left, graph.add_term(terms, right))
+            }
             Conclusion::Equation { left, right } => (left, graph.instantiate(&mut module.terms, right, bindings)),
             Conclusion::Formula(formula) => return self.assert(graph, module, prover, formula, bindings),
         };

@@ -4,6 +4,7 @@ use egg::Id;
 
 use super::axiom::{Axiom, Matches, equalities_of};
 use super::chain::{explain, step_of};
+use super::conjectures::Conjectures;
 use super::equalities::Exchange;
 use super::extraction::{Extraction, cost_of};
 use super::graph::{TermGraph, is_plain};
@@ -117,6 +118,8 @@ impl<'a> Saturation<'a> {
     /// Goes on until nothing is left to add, two values clash, or a limit is reached.
     fn run(&mut self) -> Result<(), Unknown> {
         let axioms = self.compile();
+        let Module { terms, theories } = &*self.module;
+        let conjectures = Conjectures::new(axioms.iter().map(|axiom| theories.rule(axiom.id)), terms);
         self.graph.rebuild();
         while self.graph.clash().is_none() {
             if self.rounds >= self.problem.bounds.rounds {
@@ -130,7 +133,12 @@ impl<'a> Saturation<'a> {
             }
             let by_guards = self.learns(|this| this.prove_guards(false))?;
             let by_oracles = self.learns(Self::exchange)?;
-            if !(by_rules || by_guards || by_oracles || self.learns(|this| this.prove_guards(true))?) {
+            let goes_on = by_rules
+                || by_guards
+                || by_oracles
+                || self.learns(|this| this.prove_guards(true))?
+                || !conjectures.is_empty() && self.learns(|this| this.conjecture(&conjectures))?;
+            if !goes_on {
                 self.budget.check()?;
                 return self.prover.bare.gave_up.take().or(self.prover.full.gave_up.take()).map_or(Ok(()), Err);
             }
@@ -163,6 +171,14 @@ impl<'a> Saturation<'a> {
 
     fn prove_guards(&mut self, with_rules: bool) -> Result<(), Unknown> {
         self.prover.prove_guards(&mut self.graph, self.module, with_rules, self.budget)
+    }
+
+    fn conjecture(&mut self, conjectures: &Conjectures) -> Result<(), Unknown> {
+        let snapshot = Snapshot::new(&self.graph);
+        let (extraction, graph, terms) = (self.extract(&snapshot), &mut self.graph, &mut self.module.terms);
+        let cheapest = extraction.term(graph, terms, snapshot.class_of(self.root));
+        conjectures.add_questions(cheapest, graph, terms, &mut self.prover);
+        conjectures.add_regroupings(cheapest, graph, terms, self.budget)
     }
 
     fn exchange(&mut self) -> Result<(), Unknown> {
