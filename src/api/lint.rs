@@ -1,7 +1,10 @@
 //! Checks for a theory's author.
 
+use std::sync::Arc;
+
 use super::{Canceller, Module};
 use crate::lint::{Finding, lint};
+use crate::solve::Config;
 
 impl Module {
     /// A module to [`lint`](Module::lint). It keeps what is loaded into it, and a rule with an
@@ -25,6 +28,7 @@ impl Module {
     /// # Ok::<(), eqloom::Error>(())
     /// ```
     pub fn lint(&self) -> Vec<Finding> {
-        lint(&self.loader, &self.config(), &self.limits().start(&Canceller::default()))
+        let for_rules = Config { oracles: Arc::new(self.registry.ignoring_path()), ..self.config() };
+        lint(&self.loader, &for_rules, &self.config(), &self.limits().start(&Canceller::default()))
     }
 }

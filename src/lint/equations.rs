@@ -1,5 +1,7 @@
 //! Checks that rewriting with the equations ends, and in one result.
 
+use rustc_hash::FxHashMap;
+
 use super::bench::{Bench, Rules};
 use super::finding::{Finding, Severity, about, listed};
 use super::samples;
@@ -8,7 +10,7 @@ use crate::kernel::{Budget, Unknown};
 use crate::rewrite::{PathOrder, Rewriter, critical_pairs};
 use crate::solve::Outcome;
 use crate::syntax::Diagnostic;
-use crate::term::{Op, OpId, Role, TermId, Terms};
+use crate::term::{Builtin, Number, Op, OpId, Role, SortId, TermId, Terms};
 use crate::theory::{Body, Rule};
 
 struct Equation<'a> {
@@ -77,28 +79,68 @@ impl Checker<'_> {
         let oriented = self.bench.attempt(|terms, budget| PathOrder::orienting(&sides, terms, budget))?;
         let failures = oriented.map(|(_, failures)| failures).unwrap_or_default();
         let mut findings = Vec::new();
-        for &position in failures.iter().filter(|_| own > 0) {
-            let equation = &equations[position];
+        for (position, equation) in equations.iter().enumerate().filter(|_| own > 0) {
+            let is_oriented = !failures.contains(&position);
+            if is_oriented && !has_identity(equation.sides[0], self.bench.terms()) {
+                continue;
+            }
             let start = self.ground([equation.sides[0]], equation.premise.unwrap_or(TermId::TRUE))?;
             let unoriented = "is oriented by no path ordering that was tried";
             match start {
                 Some([start]) if self.normalize(start)?.is_none() => {
-                    let diagnostic = about(equation.rule, format!("{unoriented}, and rewriting with it does not end"))
-                        .with_help("turn it round, use `comm` or `assoc`, or state it as a `rule`, which `reduce` does not use");
+                    let (cause, help) = match is_oriented {
+                        true => (
+                            "also matches with a variable as the `id` of its operator",
+                            "take one element off, as in `f(with(x, rest))`, or rule the identity out by a subsort or a condition",
+                        ),
+                        false => (
+                            unoriented,
+                            "turn it round, use `comm` or `assoc`, or state it as a `rule`, which `reduce` does not use",
+                        ),
+                    };
+                    let diagnostic =
+                        about(equation.rule, format!("{cause}, and rewriting with it does not end")).with_help(help);
                     let writing = self.bench.write(&[start]);
                     findings.push(
                         Finding::fault(diagnostic)
                             .with_witness(writing.query(format!("reduce witness: {}", writing.terms[0]))),
                     );
                 }
-                _ if position < own => findings.push(Finding::warning(about(
-                    equation.rule,
-                    format!("{unoriented}, so rewriting with it may not end"),
-                ))),
+                _ if position < own && !is_oriented && !self.counts_down(equation)? => findings.push(Finding::warning(
+                    about(equation.rule, format!("{unoriented}, so rewriting with it may not end")),
+                )),
                 _ => {}
             }
         }
         Ok(findings)
+    }
+
+    /// Whether the equation is a recursion in which some integer argument gets smaller, and is not negative.
+    fn counts_down(&mut self, equation: &Equation<'_>) -> Result<bool, Unknown> {
+        let (left, terms) = (equation.sides[0], self.bench.terms_mut());
+        let calls = recursive_calls(equation, terms);
+        for (position, old) in terms.copy_args(left).into_iter().enumerate().filter(|_| !calls.is_empty()) {
+            let terms = self.bench.terms_mut();
+            let is_integer =
+                |call: TermId| terms.args(call).get(position).is_some_and(|&arg| terms.sort(arg) == SortId::INT);
+            if !is_integer(left) || !calls.iter().all(|&(call, _)| is_integer(call)) {
+                continue;
+            }
+            let zero = terms.numeral(Number::ZERO, SortId::INT);
+            let mut failures = Vec::new();
+            for &(call, guard) in &calls {
+                let stays = terms.arithmetic(Builtin::Le, &[old, terms.args(call)[position]]);
+                let is_negative = terms.arithmetic(Builtin::Lt, &[old, zero]);
+                let fails = terms.or(&[stays, is_negative]);
+                failures.push(terms.and(&[guard, fails]));
+            }
+            let failure = terms.or(&failures);
+            let failure = self.bench.freeze(failure);
+            if self.bench.refutes(&[failure], Rules::Without)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// The first overlap of the two equations whose results do not meet again.
@@ -134,6 +176,36 @@ impl Checker<'_> {
         let query = format!("reduce witness: {peak}  expect {}", writing.terms[missed]);
         Ok(Finding::new(severity, diagnostic).with_witness(writing.query(query)))
     }
+}
+
+/// The path ordering takes no account of an `id`, with which such a pattern can match its own result.
+fn has_identity(pattern: TermId, terms: &Terms) -> bool {
+    let is_variable = |&arg: &TermId| terms.as_variable(arg).is_some();
+    let may_collapse =
+        |&part: &TermId| terms.head(part).axioms.identity.is_some() && terms.args(part).iter().all(is_variable);
+    terms.subterms(&[pattern]).iter().any(may_collapse)
+}
+
+/// The applications of the left side's operator on the right side, each with the conditions under which it is reduced.
+fn recursive_calls(equation: &Equation<'_>, terms: &mut Terms) -> Vec<(TermId, TermId)> {
+    let [left, right] = equation.sides;
+    let mut guards = FxHashMap::from_iter([(right, equation.premise.unwrap_or(TermId::TRUE))]);
+    let mut calls = Vec::new();
+    for part in terms.subterms(&[right]).into_iter().rev() {
+        let (guard, args) = (guards[&part], terms.copy_args(part));
+        calls.extend((terms.op(part) == terms.op(left)).then_some((part, guard)));
+        for (position, &arg) in args.iter().enumerate() {
+            let taken = match (terms.op(part), position) {
+                (OpId::ITE, 1) => args[0],
+                (OpId::ITE, 2) => terms.not(args[0]),
+                _ => TermId::TRUE,
+            };
+            let here = terms.and(&[guard, taken]);
+            let elsewhere = guards.get(&arg).copied().unwrap_or(TermId::FALSE);
+            guards.insert(arg, terms.or(&[here, elsewhere]));
+        }
+    }
+    calls
 }
 
 /// Each term that both equations rewrite, with the two results, and the conditions of both.

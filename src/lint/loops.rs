@@ -9,7 +9,7 @@ use super::subject::Subject;
 use crate::kernel::Unknown;
 use crate::solve::{Config, Event, Outcome};
 use crate::syntax::Diagnostic;
-use crate::term::{Name, TermId, Terms};
+use crate::term::{Name, OpId, TermId, Terms};
 use crate::theory::{Body, Rule};
 
 /// A line of descent this long is a loop, even if a model happens to end it.
@@ -40,7 +40,7 @@ pub fn check(subject: &mut Subject) -> Result<Vec<Finding>, Unknown> {
         cycle.rotate_left(start);
         // A recursive function whose guard ends the recursion is sound, and meant for `reduce`.
         let is_recursion = members.iter().all(|rule| matches!(rule.body, Body::Equation { .. }))
-            && members.iter().any(|rule| !rule.conditions.is_empty());
+            && members.iter().any(|rule| is_guarded(rule, bench.terms()));
         let severity = if is_recursion && subject.claim.is_none() { Severity::Warning } else { Severity::Fault };
         let path: Vec<String> = cycle.iter().chain(&cycle[..1]).map(|name| format!("`{name}`")).collect();
         let diagnostic = Diagnostic::at(first.span.clone(), format!("matching loop: {}", path.join(" -> ")))
@@ -48,6 +48,10 @@ pub fn check(subject: &mut Subject) -> Result<Vec<Finding>, Unknown> {
         findings.push(Finding::new(severity, diagnostic).with_witness(bench.witness(&query, "sat")));
     }
     Ok(findings)
+}
+
+fn is_guarded(rule: &Rule, terms: &Terms) -> bool {
+    !rule.conditions.is_empty() || terms.subterms(&rule.terms()).iter().any(|&part| terms.op(part) == OpId::ITE)
 }
 
 /// The rules that make a term which some trigger may match.

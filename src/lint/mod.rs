@@ -22,9 +22,11 @@ use crate::syntax::Diagnostic;
 use crate::theory::Loader;
 
 /// What is wrong with the files in the loader, in the order of their lines.
-pub fn lint(loader: &Loader, config: &Config, budget: &Budget) -> Vec<Finding> {
+/// Rules take hundreds of experiments and a view only a few, so each has its own configuration.
+pub fn lint(loader: &Loader, for_rules: &Config, for_views: &Config, budget: &Budget) -> Vec<Finding> {
     let mut findings: Vec<Finding> = loader.notes.sources.iter().flat_map(unused::check).collect();
-    if let Err(reason) = check_theories(loader, config, budget, &mut findings) {
+    let checked = check_theories(loader, for_rules, budget, &mut findings);
+    if let Err(reason) = checked.and_then(|()| views::check(loader, for_views, budget, &mut findings)) {
         findings.push(Finding::warning(Diagnostic::new(format!("the checks did not finish: {reason}"))));
     }
     findings.sort_by_cached_key(Finding::key);
@@ -60,7 +62,7 @@ fn check_theories(
     if all_consistent {
         findings.extend(consistency::check_together(&mut Subject::of_all_in_use(loader, config, budget))?);
     }
-    views::check(loader, config, budget, findings)
+    Ok(())
 }
 
 /// Says whether the theory's rules may have a model. An experiment that takes too long ends only this theory's checks.

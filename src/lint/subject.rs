@@ -88,10 +88,15 @@ impl Subject {
             .flat_map(|&member| &theories.theory(member).rules)
             .map(|&id| theories.rule(id).clone())
             .collect();
+        let has_generated = members.iter().any(|&member| theories.theory(member).is_generated());
         let mut bench = Bench::new(loader, config, budget);
         for &member in &members {
+            // Where constructors build all values, the equations on them say what the values are.
+            let (terms, theories) = (&bench.loader.module.terms, &bench.loader.module.theories);
+            let is_on_constructor =
+                |rule: &Rule| matches!(rule.body, Body::Equation { left, .. } if terms.head(left).is_constructor());
             let member = bench.bare.theory_mut(member);
-            member.rules.clear();
+            member.rules.retain(|&id| has_generated && is_on_constructor(theories.rule(id)));
             member.completeness = Completeness::Claimed;
         }
         Subject { bench, theory, members, rules, claim }

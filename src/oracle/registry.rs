@@ -27,6 +27,7 @@ pub struct Registry {
     /// A library user's own oracles and conditions.
     procedures: IndexMap<Name, BlackBox, FxBuildHasher>,
     conditions: IndexMap<Name, Question, FxBuildHasher>,
+    ignores_path: bool,
 }
 
 /// Theories with the same key are decided together.
@@ -44,10 +45,11 @@ fn group_key(id: TheoryId, theory: &Theory) -> GroupKey<'_> {
     }
 }
 
-fn arithmetic(group: &[TheoryId], theories: &Theories) -> Box<dyn Oracle> {
+fn arithmetic(group: &[TheoryId], theories: &Theories, ignores_path: bool) -> Box<dyn Oracle> {
     let mut oracles = group.iter().filter_map(|&theory| theories.theory(theory).oracle.as_ref());
     if oracles.any(|oracle| &*oracle.name == "polynomial") {
-        Box::new(Nonlinear::new(group.to_vec()))
+        let oracle = Nonlinear::new(group.to_vec());
+        Box::new(if ignores_path { oracle.without_external_solver() } else { oracle })
     } else {
         Box::new(Linear::new())
     }
@@ -58,6 +60,11 @@ impl Registry {
     /// It then also decides the theories that the same oracle would.
     pub fn set_solver(&mut self, theory: &str, solver: ExternalSolver) {
         self.solvers.insert(0, (theory.into(), solver));
+    }
+
+    /// The same oracles, but no external solver runs unless the user has named it.
+    pub fn ignoring_path(&self) -> Registry {
+        Registry { ignores_path: true, ..self.clone() }
     }
 
     pub fn add_procedure(&mut self, name: &str, procedure: BlackBox) {
@@ -88,7 +95,7 @@ impl Registry {
             }
             (_, "acyclic") => (Box::new(Acyclic::default()), false),
             (_, "bits") => (Box::new(Bits::new(&group, theories, terms)?), true),
-            (_, "linear" | "integer" | "polynomial") => (arithmetic(&group, theories), false),
+            (_, "linear" | "integer" | "polynomial") => (arithmetic(&group, theories, self.ignores_path), false),
             (_, "variants") => return super::variants::attach(group, theories, terms),
             (_, "completion") => return Ok(super::completion::attach(group, theories, terms)),
             (_, "shostak") => return shostak::attach(group[0], theories, terms),

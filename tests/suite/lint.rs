@@ -9,6 +9,7 @@ const MAP: &str = include_str!("../lint/map.rules");
 const NUMBERS: &str = include_str!("../lint/numbers.rules");
 const ORDER: &str = include_str!("../lint/order.rules");
 const PEANO: &str = include_str!("../lint/peano.rules");
+const RECURSION: &str = include_str!("../lint/recursion.rules");
 const VIEWS: &str = include_str!("../lint/views.rules");
 
 fn lint(input: &Input) -> Vec<Finding> {
@@ -52,6 +53,15 @@ fn every_shipped_file_is_clean() {
     assert_clean(
         ["theories", "rules"].into_iter().flat_map(files).map(|it| Input::from_file(it.unwrap().path()).unwrap()),
     );
+}
+
+#[test]
+fn a_recursion_that_counts_down_needs_no_path_ordering() {
+    let is_doubted = |step: &str| {
+        let text = format!("use Int  op f : Int -> Int  var n : Int  eq f(n) = if n > 0 then f({step}) else 0");
+        lint(&Input::from_text("recursion.rules", &text)).iter().any(|it| it.message().contains("path ordering"))
+    };
+    assert_eq!(["n - 1", "n div 2", "n + 1"].map(is_doubted), [false, false, true]);
 }
 
 #[test]
@@ -102,6 +112,7 @@ fn faults_of_rewriting() {
         [NUMBERS, "flip(flip(n)) = n", "flip(flip(n)) = n  eq zero: flip(0) = 1", "critical pair of `twice` and `zero`"],
         [PEANO, "step count", "eq swap: plus(m, n) = plus(n, m)  step count", "`swap` is oriented by no path ordering"],
         [PEANO, "even(s(s(n))) = even(n)", "even(s(s(n))) = not even(s(s(s(n))))", "rewriting with it does not end"],
+        [RECURSION, "eq size(with(i, b)) = 1 +", "var c : Bag  eq size(with(c, b)) = size(c) +", "with a variable as the `id`"],
         [PEANO, "step count", "op up : Nat -> Nat  eq up: up(n) = up(times(n, n))  step count", "`up` is oriented by no"],
         [PEANO, "eq times-zero", "# eq times-zero", "`times` misses a case: no equation matches `times(z, z)`"],
         [PEANO, "eq even-one", "# eq even-one", "no equation matches `even(s(z))`"],

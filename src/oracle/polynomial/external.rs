@@ -16,6 +16,11 @@ pub enum External {
 }
 
 impl Nonlinear {
+    pub fn without_external_solver(self) -> Nonlinear {
+        let reason = Unknown::Oracle("the nonlinear arithmetic needs an external solver".into());
+        Nonlinear { external: External::Unavailable(reason), ..self }
+    }
+
     /// Asks the external solver about the asserted literals and the assumptions. After one failure it is not asked again.
     pub(super) fn ask_external(&mut self, assumptions: &[Assumption], host: &mut Host<'_>) -> Probe {
         let (process, terms, atoms) = match &mut self.external {
