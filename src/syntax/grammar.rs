@@ -5,6 +5,7 @@ use std::sync::Arc;
 use pest::Parser;
 use pest::error::{ErrorVariant, InputLocation};
 
+use super::advice::advice;
 use super::{Diagnostic, Source, Span};
 
 /// The largest rule file, in bytes. Positions in terms are 32 bits wide.
@@ -88,19 +89,14 @@ fn unexpected(source: &Arc<Source>, at: usize, positives: &[Rule]) -> Diagnostic
     let (at_top, in_block) =
         (positives.contains(&Rule::statement) || positives == [Rule::file], positives.contains(&Rule::member));
     let statements = || DECLARATIONS.into_iter().chain(VERBS);
-    match token {
-        _ if in_block && statements().any(|word| word == token) => {
-            error.with_help(format!("`{token}` belongs at the top level; is a `}}` missing?"))
-        }
-        ";" | "." => error.with_help("statements need no terminator"),
-        "-" => error.with_help("only the names of rules and queries may hold a hyphen"),
-        "=" if source.text[..at].ends_with('=') => error.with_help("equality is written `=`"),
-        "&" | "|" | "!" | "∧" | "∨" | "¬" => error.with_help("the connectives are `and`, `or` and `not`"),
-        "“" | "”" | "'" => error.with_help("a path stands between plain double quotes"),
-        _ if at_top || in_block => {
-            error.suggesting(token, statements().chain(["expect", "when", "then", "otherwise", "assuming"]))
-        }
-        _ => error,
+    if in_block && statements().any(|word| word == token) {
+        error.with_help(format!("`{token}` belongs at the top level; is a `}}` missing?"))
+    } else if let Some(help) = advice(&source.text[..at], token, rest, positives) {
+        error.with_help(help)
+    } else if at_top || in_block {
+        error.suggesting(token, statements().chain(["expect", "when", "then", "otherwise", "assuming"]))
+    } else {
+        error
     }
 }
 

@@ -1,5 +1,6 @@
 //! Grammars, source positions and printing.
 
+mod advice;
 pub mod ast;
 mod diagnostic;
 mod encoding;

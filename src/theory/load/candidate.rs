@@ -251,7 +251,8 @@ impl Inference<'_> {
             for arguments in self.guesses(template, rank, given, children, due) {
                 let args = rank.args.iter().map(|arg| self.loader.substitute(arg, &arguments)).collect();
                 let result = self.loader.substitute(&rank.result, &arguments);
-                candidates.push(Candidate::new(Symbol::Generic(template, arguments), args, result));
+                let candidate = Candidate::new(Symbol::Generic(template, arguments), args, result);
+                candidates.push(Candidate { cost: self.guess_cost, ..candidate });
             }
         }
     }

@@ -9,7 +9,7 @@ use super::Loader;
 use super::candidate::{Candidate, Candidates, Symbol};
 use super::construct::Variables;
 use super::scope::Meaning;
-use super::shape::{Cost, Shape};
+use super::shape::{Cost, GUESS, Shape};
 use super::template::Argument;
 use crate::syntax::tree::{Head, NodeId, Tree};
 use crate::syntax::{Diagnostic, Result};
@@ -23,6 +23,8 @@ type Readings = SmallVec<[(Shape, Cost); 2]>;
 pub struct Inference<'a> {
     pub loader: &'a mut Loader,
     pub tree: &'a Tree,
+    /// What it costs to read a name as that of an instance which no `use` has named.
+    pub guess_cost: Cost,
     /// The node that the tables start at.
     base: NodeId,
     readings: Vec<Readings>,
@@ -45,8 +47,8 @@ impl Loader {
         due: Option<SortId>,
         variables: &mut Variables,
     ) -> Result<TermId> {
-        let mut inference = Inference::read(self, tree, &[root])?;
-        inference.decide(root, due.map(Shape::Sort))?;
+        let mut inference = Inference::new(self, tree, &[root]);
+        inference.settle(&[root], |inference| inference.decide(root, due.map(Shape::Sort)))?;
         let term = inference.build(root, variables)?;
         inference.convert(root, term, variables)
     }
@@ -62,14 +64,8 @@ impl Loader {
         sides: [NodeId; 2],
         variables: &mut Variables,
     ) -> Result<(TermId, TermId)> {
-        let mut inference = Inference::read(self, tree, &sides)?;
-        let mut candidates = Candidates::new();
-        inference.polymorphic(OpId::EQ, &sides, None, &mut candidates);
-        let Some(mut common) = inference.best(sides[0], candidates, &sides, None)? else {
-            return Err(inference.unlike(&sides));
-        };
-        inference.realize(sides[0], &mut common).map_err(|error| tree.locate(sides[0], error))?;
-        sides.iter().try_for_each(|&side| inference.decide(side, Some(common.due(0).clone())))?;
+        let mut inference = Inference::new(self, tree, &sides);
+        inference.settle(&sides, |inference| inference.decide_alike(sides))?;
         let (left, right) = (inference.build(sides[0], variables)?, inference.build(sides[1], variables)?);
         if inference.convert(sides[0], left, variables)? != left {
             return Err(inference.unlike(&sides));
@@ -79,15 +75,28 @@ impl Loader {
 }
 
 impl<'a> Inference<'a> {
-    pub(super) fn read(loader: &'a mut Loader, tree: &'a Tree, roots: &[NodeId]) -> Result<Inference<'a>> {
+    pub(super) fn new(loader: &'a mut Loader, tree: &'a Tree, roots: &[NodeId]) -> Inference<'a> {
         let base = roots.iter().map(|&root| tree.subtree(root).start).min().unwrap_or(0);
         let size = roots.iter().max().map_or(0, |last| last + 1 - base);
         let choices = vec![Choice { symbol: Symbol::Transparent, due: None }; size];
-        let mut inference = Inference { loader, tree, base, readings: vec![Readings::new(); size], choices };
+        Inference { loader, tree, guess_cost: 0, base, readings: vec![Readings::new(); size], choices }
+    }
+
+    /// Runs both passes. If that leaves a tie, it runs them again in favour of the instances that were named.
+    pub(super) fn settle(&mut self, roots: &[NodeId], decide: impl Fn(&mut Self) -> Result<()>) -> Result<()> {
+        self.read(roots)?;
+        decide(self).or_else(|error| {
+            self.guess_cost = GUESS;
+            self.read(roots).and_then(|()| decide(self)).map_err(|_| error)
+        })
+    }
+
+    fn read(&mut self, roots: &[NodeId]) -> Result<()> {
+        let tree = self.tree;
         for node in roots.iter().flat_map(|&root| tree.subtree(root)) {
-            inference.readings[node - base] = inference.read_node(node).map_err(|error| tree.locate(node, error))?;
+            self.readings[node - self.base] = self.read_node(node).map_err(|error| tree.locate(node, error))?;
         }
-        Ok(inference)
+        Ok(())
     }
 
     /// The sorts that the node could have, cheapest first.
@@ -137,6 +146,14 @@ impl<'a> Inference<'a> {
             self.decide_node(node).map_err(|error| self.tree.locate(node, error))?;
         }
         Ok(())
+    }
+
+    fn decide_alike(&mut self, sides: [NodeId; 2]) -> Result<()> {
+        let mut candidates = Candidates::new();
+        self.polymorphic(OpId::EQ, &sides, None, &mut candidates);
+        let Some(mut common) = self.best(sides[0], candidates, &sides, None)? else { return Err(self.unlike(&sides)) };
+        self.realize(sides[0], &mut common).map_err(|error| self.tree.locate(sides[0], error))?;
+        sides.iter().try_for_each(|&side| self.decide(side, Some(common.due(0).clone())))
     }
 
     fn decide_node(&mut self, node: NodeId) -> Result<()> {

@@ -79,7 +79,11 @@ impl Inference<'_> {
                 error.with_help(format!("`{name}` makes a whole condition; separate conditions with commas"))
             }
             "+" | "-" | "*" | "/" | "<" | "<=" => error.with_help("add `use Int` or `use Real`"),
-            _ => self.loader.hint(error, name, Meaning::is_symbol, &["op", "define"]),
+            _ => {
+                let declaration = if given == 0 { "`const` or `var`" } else { "`op` or `define`" };
+                let error = error.with_help(format!("declare it above this line, with {declaration}"));
+                self.loader.hint(error, name, Meaning::is_symbol, &["op", "define"])
+            }
         }
     }
 

@@ -15,6 +15,8 @@ use crate::term::{Name, SortId};
 pub type Cost = u64;
 /// A whole numeral read as something other than an `Int`.
 pub const NUMERAL: Cost = 1;
+/// An instance that no `use` has named, if there would be a tie otherwise.
+pub const GUESS: Cost = 1 << 10;
 /// An `Int` where a `Real` is due.
 const CONVERSION: Cost = 1 << 20;
 /// A term where one of a supersort is due.

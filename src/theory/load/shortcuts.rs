@@ -58,8 +58,8 @@ impl Loader {
     /// None if the operator depends on more than the sorts, as `extract` does, or may not outlive the current terms.
     fn shortcut(&mut self, name: &str, args: &[TermId]) -> Result<Option<Shortcut>> {
         let (tree, root) = Tree::application(Head::Name(name.into()), args);
-        let mut inference = Inference::read(self, &tree, &[root])?;
-        inference.decide(root, None)?;
+        let mut inference = Inference::new(self, &tree, &[root]);
+        inference.settle(&[root], |inference| inference.decide(root, None))?;
         let operands = tree.children(root).iter().map(|&child| (child, inference.converts(child, args[child])));
         let (operands, symbol) = (operands.collect(), inference.choice(root).symbol.clone());
         let is_declared = match symbol {

@@ -70,7 +70,7 @@ impl Loader {
         if self.context.scope.declared(&name.text).any(|meaning| meaning.as_view().is_some()) {
             return Err(Diagnostic::at(name.span.clone(), format!("the view `{}` is defined twice", name.text)));
         }
-        let (source, target) = (self.interface(&written.source)?, self.theory(&written.target)?);
+        let (source, target) = (self.interface(&written.source)?, self.target(&written.target)?);
         let names = self.instantiate(source, &[]).map(|theory| self.names_of(theory))?;
         check_mappings(written, &names)?;
         let mut view = View::new(name, source, target);
@@ -81,6 +81,15 @@ impl Loader {
         let id = self.add_view(view, &names)?;
         self.scope_mut().bind(&name.text, Meaning::View(id), Origin::Declared);
         Ok(())
+    }
+
+    /// A sort with no theory of its name, such as `Bool`, stands for the names that are in scope.
+    fn target(&mut self, written: &ast::Reference) -> Result<TheoryId> {
+        let name = &written.name.text;
+        if written.is_plain() && self.has_sort(name) && self.template(name).is_err() {
+            return Ok(self.implicit_theory(name.clone(), Some(written.span.clone())));
+        }
+        self.theory(written)
     }
 
     fn map_sorts(&mut self, written: &ast::View, names: &Scope, view: &mut View) -> Result<()> {
