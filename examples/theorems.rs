@@ -6,6 +6,11 @@ use std::time::Instant;
 
 use eqloom::{Answer, Context, Error, Module};
 
+/// The allocator of the command line. A small query allocates some two hundred times.
+#[cfg(feature = "cli")]
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const DECLARATIONS: [&str; 2] = [
     "use Int  use Real  const x, y, z : Real  op f : Real -> Real  const i : Int  op g : Int -> Int",
     "(set-logic QF_UFLIRA) (declare-const x Real) (declare-const y Real) (declare-const z Real)

@@ -91,7 +91,11 @@ impl Context {
     }
 
     fn take_all(&self, terms: &[Term]) -> Result<Args, Error> {
-        terms.iter().map(|&term| self.take(term)).collect()
+        let mut ids = Args::new();
+        for &term in terms {
+            ids.push(self.take(term)?);
+        }
+        Ok(ids)
     }
 
     pub(super) fn take_formula(&mut self, formula: Term) -> Result<TermId, Error> {

@@ -1,8 +1,11 @@
 //! Runs the rules of a combination method on the oracles' current models.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
 
-use super::{Answer, Host, Lit, Party, Shared, Unknown};
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::{SmallVec, smallvec};
+
+use super::{Answer, Host, Lemma, Lit, Party, Shared, Unknown};
 use crate::term::{OpId, TermId};
 use crate::theory::{Combination, Conclusion, MetaRule, MetaVariable, Premise};
 
@@ -27,7 +30,7 @@ pub struct Firing {
     pub rule: usize,
     pub bindings: Vec<Binding>,
     /// The literals of the equalities that it concludes one of, or of the one that it guesses.
-    pub equalities: Vec<Lit>,
+    pub equalities: Lemma,
     /// The party that certified the conclusion, and the true literals that it rests on. A guess has none.
     pub certificate: Option<(usize, Vec<Lit>)>,
 }
@@ -59,14 +62,14 @@ struct Round<'a, 'party, 'host> {
     number: usize,
     rule: &'a MetaRule,
     /// Tests first, then the questions, which propose terms; `shared` then only has to check them.
-    premises: Vec<Premise>,
+    premises: SmallVec<[Premise; 4]>,
     parties: &'a mut [Party<'party>],
     host: &'a mut Host<'host>,
     bindings: Vec<Binding>,
     /// The answer that certifies the conclusion, once its premise has been passed.
     certificate: Option<(usize, Answer)>,
-    answers: FxHashMap<(usize, usize), Vec<Answer>>,
-    concluded: FxHashSet<Vec<Lit>>,
+    answers: FxHashMap<(usize, usize), Rc<Vec<Answer>>>,
+    concluded: FxHashSet<Lemma>,
     firings: Vec<Firing>,
 }
 
@@ -84,7 +87,7 @@ fn theory_of(premise: Premise) -> MetaVariable {
 
 impl<'a, 'party, 'host> Round<'a, 'party, 'host> {
     fn new(number: usize, rule: &'a MetaRule, parties: &'a mut [Party<'party>], host: &'a mut Host<'host>) -> Self {
-        let mut premises = rule.premises.clone();
+        let mut premises = SmallVec::from_slice(&rule.premises);
         premises.sort_by_key(|premise| match premise {
             Premise::Convex { .. } => 0,
             Premise::Shared { .. } => 2,
@@ -129,22 +132,22 @@ impl<'a, 'party, 'host> Round<'a, 'party, 'host> {
             Premise::Convex { .. } | Premise::Solve { .. } | Premise::SameCanon { .. } => Ok(()),
             Premise::Shared { term, .. } => self.prove_shared(position, party, term),
             Premise::Entails { left, right, .. } | Premise::SameValue { left, right, .. } => {
-                for answer in self.ask(position, party)? {
+                for answer in self.ask(position, party)?.iter() {
                     let (a, b) = answer.pairs[0];
                     let concluded = [Conclusion::Equal(left, right), Conclusion::Equal(right, left)];
                     if matches!(premise, Premise::Entails { .. }) && concluded.contains(&self.rule.conclusion) {
-                        self.certificate = Some((party, answer));
+                        self.certificate = Some((party, answer.clone()));
                     }
                     self.with_terms(position, &[(left, a), (right, b)])?;
                 }
                 Ok(())
             }
             Premise::EntailsOneOf { equalities, .. } => {
-                for answer in self.ask(position, party)? {
+                for answer in self.ask(position, party)?.iter() {
                     self.bindings[equalities] =
                         Binding::Equalities(answer.pairs.iter().map(|(a, b)| (a.term, b.term)).collect());
                     if self.rule.conclusion == Conclusion::OneOf(equalities) {
-                        self.certificate = Some((party, answer));
+                        self.certificate = Some((party, answer.clone()));
                     }
                     self.prove(position + 1)?;
                 }
@@ -166,7 +169,7 @@ impl<'a, 'party, 'host> Round<'a, 'party, 'host> {
     }
 
     /// The party's answers to the question at this position, which it is asked once a round.
-    fn ask(&mut self, position: usize, party: usize) -> Result<Vec<Answer>, Unknown> {
+    fn ask(&mut self, position: usize, party: usize) -> Result<Rc<Vec<Answer>>, Unknown> {
         if !self.answers.contains_key(&(position, party)) {
             let asked = &mut self.parties[party];
             let answers = match self.premises[position] {
@@ -174,7 +177,7 @@ impl<'a, 'party, 'host> Round<'a, 'party, 'host> {
                 Premise::EntailsOneOf { .. } => asked.separate(true, self.host)?.into_iter().collect(),
                 _ => asked.same_values(self.host),
             };
-            self.answers.insert((position, party), answers);
+            self.answers.insert((position, party), Rc::new(answers));
         }
         Ok(self.answers[&(position, party)].clone())
     }
@@ -198,7 +201,7 @@ impl<'a, 'party, 'host> Round<'a, 'party, 'host> {
         let (pairs, certificate) = match (self.rule.conclusion, &self.certificate) {
             (Conclusion::Guess(left, right), _) => match (&self.bindings[left], &self.bindings[right]) {
                 (&Binding::Term(a), &Binding::Term(b)) if a.class != b.class && a.component == b.component => {
-                    (vec![(a, b)], None)
+                    (smallvec![(a, b)], None)
                 }
                 _ => return,
             },
@@ -210,7 +213,7 @@ impl<'a, 'party, 'host> Round<'a, 'party, 'host> {
             let atom = self.host.terms.app(OpId::EQ, &[a.term.min(b.term), a.term.max(b.term)]);
             self.host.literal(atom)
         };
-        let equalities: Vec<Lit> = pairs.iter().map(literal).collect();
+        let equalities: Lemma = pairs.iter().map(literal).collect();
         let is_settled = |&lit: &Lit| self.host.value(lit).is_some_and(|value| value || certificate.is_none());
         if !equalities.iter().any(is_settled) && self.concluded.insert(equalities.clone()) {
             self.firings.push(Firing { rule: self.number, bindings: self.bindings.clone(), equalities, certificate });

@@ -2,7 +2,7 @@
 
 use std::ops::Not;
 
-use super::roomy;
+use super::{ROOM, roomy};
 use crate::term::{Builtin, OpId, TermId, Terms, define_id};
 
 define_id! {
@@ -111,7 +111,7 @@ impl Atoms {
             Lit::new(Var::new(self.formulas.len() - 1), true)
         });
         if self.literals.len() < terms.count() {
-            self.literals.resize(terms.count(), None);
+            self.literals.resize(terms.count() + ROOM, None);
         }
         self.literals[atom.index()] = Some(lit);
         self.literals[formula.index()] = Some(lit.signed(positive));

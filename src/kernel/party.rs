@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
+use smallvec::{SmallVec, smallvec};
 
 use super::{Assumption, Host, Lit, Oracle, Probe, Unknown};
 use crate::term::{OpId, SortId, TermId};
@@ -22,10 +23,13 @@ pub struct Shared {
     pub component: SortId,
 }
 
+/// Shared terms with one value.
+type Group = SmallVec<[Shared; 2]>;
+
 /// Pairs of which one is equal whenever the reasons hold; for `same_value`, a pair that merely is equal now.
 #[derive(Clone, Debug)]
 pub struct Answer {
-    pub pairs: Vec<(Shared, Shared)>,
+    pub pairs: SmallVec<[(Shared, Shared); 1]>,
     pub reasons: Vec<Lit>,
 }
 
@@ -38,14 +42,14 @@ pub struct Party<'a> {
     has_model: bool,
     spread: bool,
     /// The groups of shared terms with one value, if the model has not moved since they were found.
-    collisions: Option<Vec<Vec<Shared>>>,
+    collisions: Option<Vec<Group>>,
 }
 
 fn apart(host: &mut Host<'_>, (a, b): (Shared, Shared)) -> Assumption {
     (host.terms.app(OpId::EQ, &[a.term.min(b.term), a.term.max(b.term)]), false)
 }
 
-fn neighbours(groups: &[Vec<Shared>]) -> impl Iterator<Item = (Shared, Shared)> {
+fn neighbours(groups: &[Group]) -> impl Iterator<Item = (Shared, Shared)> {
     groups.iter().flat_map(|group| group.windows(2)).map(|pair| (pair[0], pair[1]))
 }
 
@@ -89,49 +93,50 @@ impl<'a> Party<'a> {
     }
 
     /// The groups of two or more of these terms that have one value.
-    fn group(&mut self, members: &[Shared], host: &mut Host<'_>) -> Vec<Vec<Shared>> {
+    fn group(&mut self, members: &[Shared], host: &mut Host<'_>) -> Vec<Group> {
         if members.len() < 2 {
             return Vec::new();
         }
         let terms: Vec<TermId> = members.iter().map(|member| member.term).collect();
-        let mut groups: IndexMap<(TermId, SortId), smallvec::SmallVec<[Shared; 1]>, FxBuildHasher> =
+        let mut groups: IndexMap<(TermId, SortId), Group, FxBuildHasher> =
             IndexMap::with_capacity_and_hasher(members.len(), FxBuildHasher);
         for (value, &member) in self.oracle.values(&terms, host).into_iter().zip(members) {
             groups.entry((value, member.component)).or_default().push(member);
         }
-        groups.into_values().filter(|group| group.len() > 1).map(|group| group.into_vec()).collect()
+        groups.into_values().filter(|group| group.len() > 1).collect()
     }
 
-    fn collisions(&mut self, host: &mut Host<'_>) -> Vec<Vec<Shared>> {
+    fn collisions(&mut self, host: &mut Host<'_>) -> Vec<Group> {
         if let Some(known) = &self.collisions {
             return known.clone();
         }
-        let shared = self.shared.clone();
+        let shared = std::mem::take(&mut self.shared);
         let mut groups = self.group(&shared, host);
         if neighbours(&groups).count() > FEW_COLLISIONS && !std::mem::replace(&mut self.spread, true) {
             self.oracle.spread(&shared.iter().map(|shared| shared.term).collect::<Vec<TermId>>(), host);
             groups = self.group(&shared, host);
         }
+        self.shared = shared;
         self.collisions.insert(groups).clone()
     }
 
     /// `same_value(T, x, y)`: enough pairs to connect the shared terms that are equal in the model.
     pub fn same_values(&mut self, host: &mut Host<'_>) -> Vec<Answer> {
         let pairs = if self.has_model { neighbours(&self.collisions(host)).collect() } else { self.blind_pairs() };
-        pairs.into_iter().map(|pair| Answer { pairs: vec![pair], reasons: Vec::new() }).collect()
+        pairs.into_iter().map(|pair| Answer { pairs: smallvec![pair], reasons: Vec::new() }).collect()
     }
 
     /// `entails(T, x = y)`. Only a pair that is equal in every model can be entailed, so each model
     /// that parts one pair also rules out the others that it parts.
     pub fn entailed_equalities(&mut self, host: &mut Host<'_>) -> Result<Vec<Answer>, Unknown> {
         let (mut answers, mut failures) = (Vec::new(), 0);
-        let blind = |party: &Party<'_>| party.blind_pairs().into_iter().map(|(a, b)| vec![a, b]).collect();
+        let blind = |party: &Party<'_>| party.blind_pairs().into_iter().map(|(a, b)| smallvec![a, b]).collect();
         let mut groups = if self.has_model { self.collisions(host) } else { blind(self) };
         groups.reverse();
         while let Some(mut group) = groups.pop() {
             let [.., first, second] = group[..] else { continue };
             match self.probe(&[apart(host, (first, second))], false, host)? {
-                Probe::Refuted { reasons, .. } => answers.push(Answer { pairs: vec![(first, second)], reasons }),
+                Probe::Refuted { reasons, .. } => answers.push(Answer { pairs: smallvec![(first, second)], reasons }),
                 Probe::Model if self.has_model => {
                     let size = group.len();
                     groups.extend(self.group(&group, host).into_iter().filter(|part| part.len() < size));

@@ -201,36 +201,39 @@ impl Solver {
 
     /// Gives the term a node, and its subterms down to the formulas in it.
     fn add_term(&mut self, root: TermId) -> Result<(), Unknown> {
-        let mut stack: SmallVec<[(TermId, bool); 16]> = smallvec::smallvec![(root, false)];
+        if self.graph.node_of(root).is_some() {
+            return Ok(());
+        }
+        // A term whose arguments are under way, with whether it has structure.
+        let mut stack: SmallVec<[(TermId, Option<bool>); 16]> = SmallVec::new();
+        stack.push((root, None));
         while let Some((term, expanded)) = stack.pop() {
             if self.graph.node_of(term).is_some() {
                 continue;
             }
             self.budget.tick()?;
-            if expanded {
-                self.add_node(term);
+            if let Some(has_structure) = expanded {
+                self.add_node(term, has_structure);
                 continue;
             }
-            stack.push((term, true));
             let is_formula = self.terms.sort(term) == SortId::BOOL;
             if is_formula {
                 self.literal(term);
             }
-            let skipped = match (self.has_structure(term), self.terms.op(term)) {
-                (true, _) => 0,
-                _ if is_formula => continue,
-                (false, op) => usize::from(op == OpId::ITE),
-            };
-            stack.extend(self.terms.args(term).iter().skip(skipped).rev().map(|&arg| (arg, false)));
+            let has_structure = self.has_structure(term);
+            stack.push((term, Some(has_structure)));
+            if has_structure || !is_formula {
+                let skipped = usize::from(!has_structure && self.terms.op(term) == OpId::ITE);
+                self.terms.args(term)[skipped..].iter().rev().for_each(|&arg| stack.push((arg, None)));
+            }
         }
         Ok(())
     }
 
-    fn add_node(&mut self, term: TermId) {
+    fn add_node(&mut self, term: TermId, has_structure: bool) {
         let (op, sort) = (self.terms.op(term), self.terms.sort(term));
-        let args: SmallVec<[NodeId; 4]> =
-            self.terms.args(term).iter().filter_map(|&arg| self.graph.node_of(arg)).collect();
-        let has_structure = self.has_structure(term);
+        let mut args: SmallVec<[NodeId; 4]> = SmallVec::new();
+        self.terms.args(term).iter().filter_map(|&arg| self.graph.node_of(arg)).for_each(|arg| args.push(arg));
         let commutative = has_structure && is_commutative(&self.terms, op);
         let is_matchable = has_structure || sort != SortId::BOOL || args.is_empty();
         let shape = Shape {
@@ -249,7 +252,9 @@ impl Solver {
         if let Some(lit) = shape.lit {
             self.links[lit.var().index()].nodes.push(node);
         } else {
-            self.show_arguments(term);
+            if !args.is_empty() {
+                self.show_arguments(term);
+            }
             self.show_term(node);
             self.add_memberships(term);
         }

@@ -46,7 +46,8 @@ impl Oracles {
         let seat = |(index, attachment): (usize, Attachment)| {
             attachment.theories.iter().for_each(|theory| seat_of[theory.index()] = Some(index));
             let served = attachment.theories.iter().map(|&theory| theories.theory(theory));
-            let name = served.clone().map(|theory| &*theory.name).collect::<Vec<&str>>().join("+").into();
+            let names = served.clone().map(|theory| theory.name.clone());
+            let name = names.reduce(|all, name| format!("{all}+{name}").into()).unwrap_or_default();
             let convex = served.clone().all(|theory| theory.oracle.as_ref().is_some_and(|oracle| oracle.convex));
             let Attachment { oracle, decides_equations, .. } = attachment;
             Seat {

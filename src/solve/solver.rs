@@ -126,7 +126,7 @@ fn count_occurrences(occurrences: &mut Vec<u8>, terms: &Terms, roots: &[TermId])
         *count = 2.min(*count + 1);
         if *count == 1 {
             new.push(term);
-            stack.extend_from_slice(terms.args(term));
+            terms.args(term).iter().for_each(|&arg| stack.push(arg));
         }
     }
     new

@@ -112,7 +112,13 @@ impl Terms {
 
     #[inline]
     pub fn copy_args(&self, term: TermId) -> Args {
-        Args::from_slice(self.args(term))
+        // A copy of unknown length is a call, which costs more than these few words.
+        match *self.args(term) {
+            [] => Args::new(),
+            [a] => Args::from_buf_and_len([a; 4], 1),
+            [a, b] => Args::from_buf_and_len([a, b, a, a], 2),
+            ref args => Args::from_slice(args),
+        }
     }
 
     #[inline]

@@ -94,6 +94,9 @@ impl Variables {
 
     /// Gives the arguments of a supersort the numeric sort that an arithmetic operator asks for.
     pub fn declare_arguments(&mut self, application: TermId, terms: &Terms, simplex: &mut Simplex) {
+        if terms.args(application).iter().all(|&arg| terms.sort(arg).is_numeric()) {
+            return;
+        }
         let head = terms.head(application);
         let due = head.ranks.first().and_then(|rank| rank.args.first());
         if let Some(&due) = due.filter(|due| due.is_numeric() && head.builtin.is_some()) {
@@ -112,7 +115,7 @@ impl Variables {
     ) -> Option<(Sum, Number)> {
         let (mut summands, mut constant) = (Vec::new(), Number::ZERO);
         self.open.clear();
-        self.open.extend(roots.iter().cloned());
+        roots.iter().for_each(|root| self.open.push(root.clone()));
         // A term's id is above its arguments', so each shared subterm comes up once, with its whole coefficient.
         while let Some((term, mut factor)) = self.open.pop() {
             while let Some((_, more)) = self.open.peek().filter(|next| next.0 == term) {

@@ -31,7 +31,8 @@ pub fn add_like_summands<T: PartialEq>(mut summands: Vec<(T, Number)>) -> Vec<(T
 
 /// The greatest number of which all the coefficients are integer multiples.
 pub fn content(sum: &[(Variable, Number)]) -> Number {
-    sum.iter().fold(Number::ZERO, |common, (_, coefficient)| common.gcd(coefficient))
+    let keeps_one = |common: &Number, coefficient: &Number| common.is_one() && coefficient.is_integer();
+    sum.iter().fold(Number::ZERO, |common, (_, next)| if keeps_one(&common, next) { common } else { common.gcd(next) })
 }
 
 /// Divides a sum that is not empty so that its coefficients are coprime integers and the first is positive.

@@ -160,7 +160,6 @@ impl EGraph {
             node_of: Vec::with_capacity(2 * ROOM),
             table: HashTable::with_capacity(ROOM / 2),
             spokesmen: (0..oracles).map(|_| roomy()).collect(),
-            trail: roomy(),
             ..EGraph::default()
         };
         for (term, op) in [(TermId::TRUE, OpId::TRUE), (TermId::FALSE, OpId::FALSE)] {
@@ -254,7 +253,7 @@ impl EGraph {
         self.parents.push(Vec::new());
         self.forest.grow(self.nodes.len());
         if self.node_of.len() <= shape.term.index() {
-            self.node_of.resize(shape.term.index() + 1, None);
+            self.node_of.resize((shape.term.index() + 1).next_multiple_of(ROOM), None);
         }
         self.node_of[shape.term.index()] = Some(id);
         if shape.watched {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Loader;
 use super::candidate::Symbol;
@@ -145,7 +145,7 @@ impl Loader {
         if variables.expanded > MAX_EXPANSION {
             return Err(too_large());
         }
-        let mut done: FxHashMap<TermId, TermId> = FxHashMap::default();
+        let mut done = FxHashMap::with_capacity_and_hasher(definition.steps.len(), FxBuildHasher);
         let mut last = args[0];
         for &step in &definition.steps {
             let terms = &self.module.terms;
