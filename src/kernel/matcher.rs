@@ -74,7 +74,9 @@ impl<Node: Copy, Class: Copy + Eq> Matcher<Node, Class> {
             (Access::Lookup, _) => return self.frames.push(Frame { start, turn: 0, turns: 1 }),
             (Access::Seed, _) | (_, Head::Leaf(_)) => {}
             (Access::Members, Head::App { op, .. }) => graph.members(self.registers[step.result.0], op, out),
-            (Access::Parents(arg), Head::App { op, .. }) => graph.parents(self.registers[arg], op, out),
+            (Access::Above(arg) | Access::Parents(arg), Head::App { op, .. }) => {
+                graph.parents(self.registers[arg], op, out)
+            }
             (Access::Scan, Head::App { op, .. }) => graph.with_op(op, out),
             (_, Head::Any(component)) => graph.in_component(component, out),
             (_, Head::Pair(component)) => graph.pairs(component, out),

@@ -39,6 +39,8 @@ pub(super) enum Access {
     Seed,
     Lookup,
     Members,
+    /// The parents of a matched application, which are seldom many.
+    Above(Register),
     Parents(Register),
     Scan,
 }
@@ -181,6 +183,9 @@ impl Pattern {
         {
             is_truth[relation.result] = true;
         }
+        let is_application = |register: Register| {
+            !is_truth[register] && self.relations.iter().any(|it| it.result == register && !it.args.is_empty())
+        };
         let mut left: Vec<usize> = (0..self.relations.len()).collect();
         let mut steps = Vec::with_capacity(left.len());
         loop {
@@ -194,7 +199,10 @@ impl Pattern {
                     Head::Any(_) | Head::Pair(_) => Access::Scan,
                     Head::App { .. } if filled_args.clone().count() == relation.args.len() => Access::Lookup,
                     Head::App { .. } if filled[relation.result] && !is_truth[relation.result] => Access::Members,
-                    Head::App { .. } => filled_args.next().map_or(Access::Scan, |&arg| Access::Parents(arg)),
+                    Head::App { .. } => match filled_args.clone().find(|&&arg| is_application(arg)) {
+                        Some(&arg) => Access::Above(arg),
+                        None => filled_args.next().map_or(Access::Scan, |&arg| Access::Parents(arg)),
+                    },
                 }
             };
             let Some((position, access)) =

@@ -4,6 +4,7 @@ use egg::Id;
 use rustc_hash::FxHashMap;
 
 use super::Step;
+use super::changes::Changes;
 use super::graph::{Cause, TermGraph, is_plain};
 use super::language::Ids;
 use super::prover::Prover;
@@ -163,8 +164,18 @@ impl Axiom {
     }
 
     /// Collects up to `limit` matches, leaving out those of an equation whose sides are equal already.
-    pub fn search(&self, view: &View<'_>, limit: usize, budget: &Budget, found: &mut Matches) -> Result<(), Unknown> {
+    pub fn search(
+        &self,
+        view: &View<'_>,
+        changes: Option<&Changes<'_>>,
+        limit: usize,
+        budget: &Budget,
+        found: &mut Matches,
+    ) -> Result<(), Unknown> {
         let mut matcher = Matcher::default();
+        // Any other rule may do more with an old match than it did before.
+        let is_settled_by_firing =
+            self.premises.is_empty() && !self.needs_terms() && matches!(self.conclusion, Conclusion::Equation { .. });
         for pattern in &self.patterns {
             let whole = pattern.relations().last().map(|relation| relation.result);
             let is_known = |classes: &[Id]| match (&self.conclusion, whole) {
@@ -187,8 +198,10 @@ impl Axiom {
                     Err(Unknown::Limit(format!("a rule had {limit} matches at once")))
                 }
             };
-            // From the top down: a join from the bottom up would pair all the nodes that share an argument.
-            if let Some(Head::App { op, .. }) = pattern.relations().last().map(|relation| relation.head) {
+            if let Some(seeds) = changes.filter(|_| is_settled_by_firing).and_then(|changes| changes.seeds(pattern)) {
+                seeds.into_iter().try_for_each(|seed| matcher.search(view, pattern, Some(seed), budget, &mut keep))?;
+            } else if let Some(Head::App { op, .. }) = pattern.relations().last().map(|relation| relation.head) {
+                // From the top down: a join from the bottom up would pair all the nodes that share an argument.
                 for &row in view.snapshot.with_op(op) {
                     matcher.search(view, pattern, Some((pattern.relations().len() - 1, row)), budget, &mut keep)?;
                 }

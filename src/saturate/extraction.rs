@@ -25,8 +25,9 @@ pub fn declared_cost(terms: &Terms, op: OpId, _leaf: Option<TermId>, args: &[u64
 }
 
 pub fn cost_of(terms: &Terms, root: TermId, cost: &Cost<'_>) -> u64 {
-    let mut costs: FxHashMap<TermId, u64> = FxHashMap::default();
-    for term in terms.subterms(&[root]) {
+    let subterms = terms.subterms(&[root]);
+    let mut costs: FxHashMap<TermId, u64> = FxHashMap::with_capacity_and_hasher(subterms.len(), Default::default());
+    for term in subterms {
         let args: SmallVec<[u64; 4]> = terms.args(term).iter().map(|arg| costs[arg]).collect();
         costs.insert(term, cost(terms, terms.op(term), args.is_empty().then_some(term), &args));
     }

@@ -2,6 +2,7 @@
 
 mod axiom;
 mod chain;
+mod changes;
 mod conjectures;
 mod equalities;
 mod extraction;

@@ -4,6 +4,7 @@ use egg::Id;
 
 use super::axiom::{Axiom, Matches, equalities_of};
 use super::chain::{explain, step_of};
+use super::changes::Changes;
 use super::conjectures::Conjectures;
 use super::equalities::Exchange;
 use super::extraction::{Extraction, cost_of};
@@ -82,6 +83,8 @@ struct Saturation<'a> {
     root: Id,
     most_nodes: usize,
     rounds: usize,
+    /// What the rules were last matched on, with the version of the graph then.
+    matched: Option<(Snapshot, usize)>,
     stats: Vec<RuleStats>,
 }
 
@@ -96,7 +99,18 @@ impl<'a> Saturation<'a> {
             graph.merge(left, right, Step::new("assumption", from, to).into());
         }
         let most_nodes = graph.size().saturating_add(problem.bounds.nodes);
-        Saturation { module, problem, budget, graph, prover, root, most_nodes, rounds: 0, stats: Vec::new() }
+        Saturation {
+            module,
+            problem,
+            budget,
+            graph,
+            prover,
+            root,
+            most_nodes,
+            rounds: 0,
+            matched: None,
+            stats: Vec::new(),
+        }
     }
 
     /// The rules of the theories that the problem brings into play.
@@ -192,20 +206,27 @@ impl<'a> Saturation<'a> {
         Exchange { graph, extraction, prover, root: self.root, budget: self.budget }.run(&mut self.module.terms, &seen)
     }
 
-    /// Finds the matches of all the rules, and then adds their instances.
     fn fire(&mut self, axioms: &[Axiom]) -> Result<(), Unknown> {
-        let snapshot = Snapshot::new(&self.graph);
+        let (snapshot, version) = (Snapshot::new(&self.graph), self.graph.version());
+        self.fire_on(&snapshot, axioms)?;
+        self.matched = Some((snapshot, version));
+        Ok(())
+    }
+
+    /// Finds the matches of all the rules, and then adds their instances.
+    fn fire_on(&mut self, snapshot: &Snapshot, axioms: &[Axiom]) -> Result<(), Unknown> {
         let is_evaluated = |&row: &_| snapshot.entry(row).op.is_some_and(|op| !is_plain(&self.module.terms, op));
         let evaluated: Vec<_> = snapshot.rows().filter(is_evaluated).collect();
         let needs_terms = !evaluated.is_empty() || axioms.iter().any(Axiom::needs_terms);
-        let extraction = needs_terms.then(|| self.extract(&snapshot));
+        let extraction = needs_terms.then(|| self.extract(snapshot));
 
-        let (view, mut cut) = (View { snapshot: &snapshot, graph: &self.graph }, Ok(()));
+        let (view, mut cut) = (View { snapshot, graph: &self.graph }, Ok(()));
+        let changes = self.matched.as_ref().and_then(|(before, _)| Changes::since(before, &view));
         let limit =
             self.problem.bounds.nodes.saturating_mul(MATCHES_PER_NODE).max(snapshot.id_bound() * MATCHES_PER_NODE);
         let mut found: Vec<Matches> = axioms.iter().map(|_| Matches::default()).collect();
         for (axiom, matches) in axioms.iter().zip(&mut found).filter(|(axiom, _)| axiom.modulo.is_none()) {
-            cut = cut.and(axiom.search(&view, limit, self.budget, matches));
+            cut = cut.and(axiom.search(&view, changes.as_ref(), limit, self.budget, matches));
         }
         self.budget.check()?;
 
@@ -216,7 +237,7 @@ impl<'a> Saturation<'a> {
             match (axiom.modulo, &extraction) {
                 (Some(trigger), Some(extraction)) => self.fire_modulo(number, axiom, trigger, extraction)?,
                 _ => matches.iter().try_for_each(|(&whole, classes)| {
-                    self.fire_once(number, axiom, classes, (&snapshot, whole), extraction.as_ref())
+                    self.fire_once(number, axiom, classes, (snapshot, whole), extraction.as_ref())
                 })?,
             }
         }
@@ -313,7 +334,8 @@ impl<'a> Saturation<'a> {
 
     fn finish(mut self, stopped: Option<Unknown>, tracing: bool) -> Simplified {
         self.graph.rebuild();
-        let snapshot = Snapshot::new(&self.graph);
+        let current = self.matched.take().filter(|&(_, version)| version == self.graph.version());
+        let snapshot = current.map_or_else(|| Snapshot::new(&self.graph), |(snapshot, _)| snapshot);
         let (extraction, class) = (self.extract(&snapshot), snapshot.class_of(self.root));
         let (graph, terms) = (&mut self.graph, &mut self.module.terms);
         let (term, ending, links) = match graph.clash() {

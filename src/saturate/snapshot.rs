@@ -188,6 +188,10 @@ impl Snapshot {
         results[results.len() - 1]
     }
 
+    pub fn is_all_awake(&self) -> bool {
+        self.awake.is_none()
+    }
+
     #[inline]
     pub fn is_awake(&self, class: Id) -> bool {
         self.awake.as_ref().is_none_or(|awake| awake[usize::from(class)])

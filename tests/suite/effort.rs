@@ -76,3 +76,16 @@ fn a_wide_counter_has_few_bits() {
     let report = answer(&format!("use BitVec  define n0 = 0 as BitVec[256]\n{steps}\nprove q: bvult(n20, 32)"));
     assert_eq!((count(&report, "search", "decisions"), report.answer), (0, Answer::Valid));
 }
+
+#[test]
+fn matching_only_what_changed_still_reaches_every_rearrangement() {
+    let report = answer(
+        "sort E  op add : E, E -> E  var p, q, r : E  const a, b, c, d, e, f : E
+         eq turn: add(p, q) = add(q, p)
+         eq group: add(p, add(q, r)) = add(add(p, q), r)
+         simplify q: add(a, add(b, add(c, add(d, add(e, f)))))",
+    );
+    // A class for each set of operands, and a node for each way to part one in two.
+    assert_eq!(count(&report, "saturation", "classes"), 2_u64.pow(6) - 1);
+    assert_eq!(count(&report, "saturation", "nodes"), 3_u64.pow(6) - 2_u64.pow(7) + 1 + 6);
+}
