@@ -33,7 +33,7 @@ pub struct Axiom {
     pub trigger: Option<Program>,
     /// Whether a condition is an atom of an oracle, which can be entailed without being asserted.
     pub compares: bool,
-    /// The triggers, if they are also to be matched modulo associativity.
+    /// The triggers, if they are also to be matched in other groupings and orders.
     pub modulo: Args,
     /// The right side of an equation.
     pub right: Option<TermId>,
@@ -130,7 +130,7 @@ impl Axiom {
             Condition::Formula(formula) | Condition::Entails(_, formula) => Some(formula),
             _ => None,
         }));
-        let is_modulo = terms.subterms(&roots).iter().any(|&part| terms.head(part).axioms.assoc)
+        let is_modulo = super::modulo::can_be_regrouped(terms, &roots)
             && roots.len() == triggers.len()
             && premises.iter().all(|premise| matches!(premise, Premise::Formula(..)));
         let program = |&term: &TermId| Program::new(terms, term);

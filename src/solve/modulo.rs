@@ -1,8 +1,8 @@
-//! Instances of rules whose triggers have an `assoc` operator.
+//! Instances of rules whose triggers have an `assoc` operator, or a sum or product as an argument.
 //!
 //! The e-graph holds one flat application for all the ways of grouping it, so the kernel's matcher misses
 //! most matches. The rewriting matcher finds more, on terms that stand for a candidate model's classes.
-//! It cannot find them all, so such rules never allow `sat`, and this only runs in place of giving up.
+//! It cannot find them all, and only runs in place of giving up.
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -12,7 +12,7 @@ use super::egraph::NodeId;
 use super::solver::Solver;
 use crate::kernel::{Graph, Unknown};
 use crate::rewrite::{Matches, may_match};
-use crate::term::{Args, OpId, TermId};
+use crate::term::{Args, Builtin, OpId, TermId, Terms};
 
 /// How many instances one query may get in this way. Each is an equation for the oracle `ac` to complete.
 pub const MOST_INSTANCES: usize = 300;
@@ -22,6 +22,17 @@ const MOST_STEPS: u64 = 400_000;
 const MATCHES_PER_SUBJECT: usize = 32;
 /// How many terms, or tuples of terms, a rule is tried on in one round.
 const SUBJECTS_PER_RULE: usize = 500;
+
+fn is_sum_or_product(terms: &Terms, term: TermId) -> bool {
+    matches!(terms.builtin(term), Some(Builtin::Add | Builtin::Scale | Builtin::Product))
+}
+
+/// Whether the triggers can match a term in another grouping or order than the e-graph has it in.
+pub fn can_be_regrouped(terms: &Terms, triggers: &[TermId]) -> bool {
+    let has_arithmetic =
+        |part| terms.builtin(part).is_none() && terms.args(part).iter().any(|&arg| is_sum_or_product(terms, arg));
+    terms.subterms(triggers).into_iter().any(|part| terms.head(part).axioms.assoc || has_arithmetic(part))
+}
 
 /// The nodes of each value of a candidate model, the shallowest first.
 struct Classes<'a> {
@@ -38,7 +49,7 @@ impl Classes<'_> {
 impl Solver {
     /// Says whether there were any instances to make.
     pub fn instantiate_modulo_axioms(&mut self, candidate: &Candidate) -> Result<bool, Unknown> {
-        if self.instances.axioms.iter().all(|axiom| axiom.modulo.is_empty()) {
+        if self.doubt.is_none() || self.instances.axioms.iter().all(|axiom| axiom.modulo.is_empty()) {
             return Ok(false);
         }
         self.budget = self.budget.at_most_steps(MOST_STEPS);
@@ -101,15 +112,10 @@ impl Solver {
             let mut forms = vec![self.graph.term(node)];
             forms.extend(self.has_arguments(node).then(|| self.terms.make(op, &args)));
             for (position, &child) in self.graph.children(node).to_vec().iter().enumerate() {
-                for &member in classes.of(child) {
-                    self.budget.tick()?;
-                    if wanted.contains(&self.graph.op(member)) && self.has_arguments(member) {
-                        let (mut args, inner) = (args.clone(), self.shallowest_args(member, classes));
-                        args[position] = self.terms.make(self.graph.op(member), &inner);
-                        if self.may_replace(args[position], child) {
-                            forms.push(self.terms.make(op, &args));
-                        }
-                    }
+                for other in self.other_forms(child, &wanted, classes)? {
+                    let mut args = args.clone();
+                    args[position] = other;
+                    forms.push(self.terms.make(op, &args));
                 }
             }
             subjects.extend(forms.into_iter().filter(|&form| may_match(trigger, form, &self.terms)));
@@ -118,6 +124,25 @@ impl Solver {
             }
         }
         Ok(subjects.into_iter().collect())
+    }
+
+    /// The members of the node's class that have one of these operators, and their regroupings.
+    fn other_forms(&mut self, node: NodeId, wanted: &[OpId], classes: &Classes<'_>) -> Result<Vec<TermId>, Unknown> {
+        let mut forms = Vec::new();
+        for &member in classes.of(node) {
+            self.budget.tick()?;
+            let (op, term) = (self.graph.op(member), self.graph.term(member));
+            if wanted.contains(&op) && is_sum_or_product(&self.terms, term) {
+                let operands = self.terms.copy_args(term);
+                let (others, last) = operands.split_at(operands.len() - 1);
+                let rest = if let [only] = others { *only } else { self.terms.app(op, others) };
+                forms.extend([[rest, last[0]], [last[0], rest]].map(|pair| self.terms.app(op, &pair)));
+            } else if wanted.contains(&op) && self.has_arguments(member) {
+                forms.push(self.terms.make(op, &self.shallowest_args(member, classes)));
+            }
+        }
+        forms.retain(|&form| self.may_replace(form, node));
+        Ok(forms)
     }
 
     fn has_arguments(&self, node: NodeId) -> bool {
