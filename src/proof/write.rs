@@ -6,12 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Literal, Step, VERSION};
 use crate::syntax::show_sort;
+use crate::syntax::smtlib_print::string as quoted;
 use crate::term::{Number, OpId, SortId, TermId, Terms};
 use crate::theory::{RuleId, Theories};
-
-fn quoted(text: &str) -> String {
-    format!("\"{}\"", text.replace('"', "\"\""))
-}
 
 /// The texts of some things, each made unique by the count of the earlier things that have it too.
 fn numbered<T>(things: impl Iterator<Item = (T, String)>) -> impl Iterator<Item = (T, String)> {

@@ -52,16 +52,8 @@ impl Inquiry<'_> {
 
 /// The rules of a theory and of those that it uses, in the order in which they were loaded.
 fn rules_of(theories: &Theories, theory: TheoryId) -> Vec<RuleId> {
-    let (mut pending, mut seen) = (vec![theory], vec![theory]);
-    while let Some(next) = pending.pop() {
-        for &used in &theories.theory(next).uses {
-            if !seen.contains(&used) {
-                seen.push(used);
-                pending.push(used);
-            }
-        }
-    }
-    theories.rule_ids().filter(|&id| seen.contains(&theories.rule(id).theory)).collect()
+    let used = theories.closure_of_uses(theory);
+    theories.rule_ids().filter(|&id| used.contains(&theories.rule(id).theory)).collect()
 }
 
 /// The terms, seen from the meta level.

@@ -119,6 +119,11 @@ impl Op {
         }
     }
 
+    /// Whether it takes two or more arguments.
+    pub fn is_variadic(&self) -> bool {
+        self.axioms.assoc || matches!(self.builtin, Some(Builtin::Add | Builtin::And | Builtin::Or))
+    }
+
     pub fn is_constructor(&self) -> bool {
         matches!(self.role, Role::Constructor | Role::DatatypeConstructor { .. })
     }

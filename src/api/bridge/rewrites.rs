@@ -9,7 +9,7 @@ use super::guard::variable;
 use super::{Bridge, Guard};
 use crate::api::Error;
 use crate::syntax::Diagnostic;
-use crate::term::{Args, Builtin, OpId, SortId, TermId, Terms};
+use crate::term::{Args, OpId, SortId, TermId, Terms};
 use crate::theory::{Body, Condition, Module, Rule};
 
 /// An equation, with the names of its variables.
@@ -140,13 +140,8 @@ impl Writer<'_> {
         self.terms.as_number(term).map_or_else(|| self.terms.head(term).name.to_string(), ToString::to_string)
     }
 
-    fn is_flat(&self, term: TermId) -> bool {
-        let head = self.terms.head(term);
-        head.axioms.assoc || matches!(head.builtin, Some(Builtin::Add | Builtin::And | Builtin::Or))
-    }
-
     fn has_operator<L: FromOp>(&self, term: TermId) -> bool {
-        let arity = if self.is_flat(term) { 2 } else { self.terms.args(term).len() };
+        let arity = if self.terms.head(term).is_variadic() { 2 } else { self.terms.args(term).len() };
         self.node::<L>(&self.name(term), &vec![Id::default(); arity]).is_some()
     }
 
@@ -177,7 +172,7 @@ impl Writer<'_> {
             |children: &[Id]| self.node(&name, children).map(|node| ast.add(ENodeOrVar::ENode(node))).ok_or(term);
         match args.split_first() {
             None if self.terms.as_number(term).is_some() && !self.has_numeral::<L>(&name) => Err(term),
-            Some((&first, rest)) if self.is_flat(term) => {
+            Some((&first, rest)) if self.terms.head(term).is_variadic() => {
                 rest.iter().try_fold(first, |left, &right| add(&[left, right]))
             }
             _ => add(&args),

@@ -4,7 +4,7 @@
 //! narrower one. If it is not, the result is some value of the operator's widest sort.
 
 use crate::proof::Literal;
-use crate::term::{Builtin, OpId, Signature, SortId, TermId, Terms};
+use crate::term::{OpId, Signature, SortId, TermId, Terms};
 
 /// Whether a term of this sort may stand where the other is due.
 pub fn fits(signature: &Signature, sort: SortId, due: SortId) -> bool {
@@ -26,9 +26,7 @@ pub fn accepts(terms: &Terms, op: OpId, args: &[TermId]) -> bool {
         (_, _, Some(rank)) => rank,
     };
     let widest = declared.ranks.iter().try_fold(rank.result, |top, rank| signature.join(top, rank.result));
-    let all_fit = if declared.axioms.assoc
-        || matches!(declared.builtin, Some(Builtin::And | Builtin::Or | Builtin::Add))
-    {
+    let all_fit = if declared.is_variadic() {
         sorts.len() >= 2 && sorts.iter().all(|&sort| fits(signature, sort, rank.args[0]))
     } else {
         sorts.len() == rank.args.len() && sorts.iter().zip(&rank.args).all(|(&sort, &due)| fits(signature, sort, due))

@@ -116,7 +116,7 @@ impl Compiler<'_> {
         }
         clause.conditions.iter().for_each(|condition| self.condition(condition));
         if let Some(rule) = clause.traced {
-            let variables = shape::variables(self.terms, &clause.terms());
+            let variables = self.terms.variables(&clause.terms());
             let values: Vec<Register> = variables.iter().map(|&variable| self.known_value(variable)).collect();
             self.ask(Question::Fired(Box::new((rule, variables))), &values);
         }
@@ -179,7 +179,7 @@ impl Compiler<'_> {
                 Extension::default()
             }
         };
-        let variables = shape::variables(terms, patterns);
+        let variables = terms.variables(patterns);
         let mut results: Vec<Register> = variables.iter().map(|&variable| self.known_value(variable)).collect();
         results.extend(extension.iter().flatten().map(|run| self.run_operand(run)));
         self.yield_all(results);
@@ -280,7 +280,7 @@ impl Compiler<'_> {
         if self.constraints.is_none() {
             return;
         }
-        for variable in shape::variables(self.terms, roots) {
+        for variable in self.terms.variables(roots) {
             if !self.is_bound(variable) {
                 let input = self.ask(Question::Fresh(self.terms.sort(variable)), &[]);
                 self.values.insert(variable, input);

@@ -219,7 +219,7 @@ impl Compiler<'_> {
         if self.facts(term).ground {
             return self.constant(term);
         }
-        let variables = shape::variables(self.terms, &[term]).into_iter();
+        let variables = self.terms.variables(&[term]).into_iter();
         let bindings = variables.filter_map(|variable| Some((variable, self.leaf(variable)?))).collect();
         self.define(|to| Instruction::Instantiate { term, bindings, to })
     }

@@ -19,7 +19,7 @@ use crate::term::{Name, OpId, TermId, Terms};
 
 pub use automaton::{Definitions, definitions};
 pub use clause::Clause;
-pub use shape::{faces, variables};
+pub use shape::faces;
 
 type Operands = SmallVec<[Register; 4]>;
 

@@ -120,7 +120,7 @@ impl Compiler<'_> {
         let (sorts, fail) =
             (signature.sort_ids().map(|sort| signature.component(sort) == due).collect(), self.failure());
         self.emit(Instruction::Sorted { subject, sorts, fail });
-        self.quoted.extend(shape::variables(self.terms, &[pattern]).into_iter().map(|variable| (variable, quote)));
+        self.quoted.extend(self.terms.variables(&[pattern]).into_iter().map(|variable| (variable, quote)));
     }
 
     fn match_modulo(&mut self, subject: Register, pattern: TermId, agenda: &mut Agenda) {

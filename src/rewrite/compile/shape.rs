@@ -68,12 +68,6 @@ pub fn element_bound(signature: &Signature, op: OpId, sort: SortId) -> Option<So
     (closed && !is_top(signature, sort)).then_some(sort)
 }
 
-pub fn variables(terms: &Terms, roots: &[TermId]) -> Vec<TermId> {
-    let mut subterms = terms.subterms(roots);
-    subterms.retain(|&term| terms.as_variable(term).is_some());
-    subterms
-}
-
 /// Whether the variable is exactly one of the terms, and occurs in no other.
 pub fn stands_alone(terms: &Terms, variable: TermId, among: &[TermId]) -> bool {
     let others: Vec<TermId> = among.iter().copied().filter(|&term| term != variable).collect();

@@ -5,7 +5,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Explorer;
 use crate::kernel::Unknown;
 use crate::rewrite::code::Label;
-use crate::rewrite::compile::variables;
 use crate::rewrite::inquiry::Verdict;
 use crate::term::{Name, TermId, Terms};
 use crate::theory::{Condition, Search};
@@ -32,7 +31,7 @@ pub struct Goal {
 impl Goal {
     pub fn new(terms: &Terms, search: &Search) -> Goal {
         let roots = [search.pattern].into_iter().chain(search.conditions.iter().flat_map(Condition::terms));
-        Goal { pattern: search.pattern, variables: variables(terms, &roots.collect::<Vec<_>>()), compiled: [None; 2] }
+        Goal { pattern: search.pattern, variables: terms.variables(&roots.collect::<Vec<_>>()), compiled: [None; 2] }
     }
 }
 

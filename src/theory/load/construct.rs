@@ -11,7 +11,7 @@ use super::scope::Meaning;
 use super::shape::Shape;
 use crate::syntax::tree::{Head, NodeId};
 use crate::syntax::{Diagnostic, MAX_DIGITS, Result, is_too_long};
-use crate::term::{Args, Builtin, Name, Number, Op, OpId, Rank, SortId, TermId, define_id};
+use crate::term::{Args, Name, Number, Op, OpId, Rank, SortId, TermId, define_id};
 use crate::theory::Variable;
 
 /// How many applications the macros of one statement may expand to, and how many arguments one may have.
@@ -77,7 +77,7 @@ impl Inference<'_> {
         let symbol = &self.choice(parent).symbol;
         let (&Symbol::Op(op), true) = (symbol, *symbol == self.choice(child).symbol) else { return false };
         let op = self.loader.module.terms.signature.op(op);
-        op.axioms.assoc || (is_variadic(op) && position == 0 && !self.tree.is_parenthesized(child))
+        op.axioms.assoc || (op.is_variadic() && position == 0 && !self.tree.is_parenthesized(child))
     }
 
     /// Turns an `Int` into the `Real` that is due at the node.
@@ -109,17 +109,13 @@ impl Inference<'_> {
     }
 }
 
-fn is_variadic(op: &Op) -> bool {
-    op.axioms.assoc || matches!(op.builtin, Some(Builtin::Add | Builtin::And | Builtin::Or))
-}
-
 impl Loader {
     /// The ranks of an operator or macro, and whether it takes any number of arguments.
     pub(super) fn ranks(&self, meaning: Meaning) -> (&[Rank], bool) {
         match meaning {
             Meaning::Op(op) => {
                 let op = self.module.terms.signature.op(op);
-                (&op.ranks, is_variadic(op))
+                (&op.ranks, op.is_variadic())
             }
             Meaning::Macro(id) => (std::slice::from_ref(&self.macros[id.index()].rank), self.macros[id.index()].folds),
             _ => (&[], false),
