@@ -5,6 +5,7 @@ mod divisibility;
 mod gomory;
 mod lattice;
 mod patch;
+mod strip;
 
 pub use divisibility::gcd_test;
 pub use lattice::{Lattice, Obstacle};
@@ -50,10 +51,17 @@ pub struct Cut {
 pub enum Step {
     /// Nothing: every integer is whole.
     Done,
-    /// Split on a sum of integers whose value is not whole.
-    Branch(Sum),
+    /// Try each side.
+    Branch(Split),
     Cuts(Vec<Cut>),
     Conflict(Gap),
+}
+
+impl Step {
+    /// The branch on a sum of integers whose value is not whole.
+    fn branch_on(sum: Sum, simplex: &Simplex) -> Step {
+        Step::Branch(Split { floor: simplex.evaluate_sum(&sum).floor(), sum })
+    }
 }
 
 /// Spaces out the tries of a method that keeps failing.
@@ -91,6 +99,8 @@ pub struct Strategy {
 
 /// One step in this many tries cuts, and another a branch across the current face.
 const CUT_PERIOD: u32 = 4;
+/// Most problems are settled sooner, and splitting their strips would only add cases.
+const STEPS_BEFORE_STRIPS: u32 = 32;
 
 impl Strategy {
     pub fn new() -> Strategy {
@@ -121,9 +131,9 @@ impl Strategy {
                 Lattice::of_tight_bounds(simplex, budget)
             && sum.iter().all(|(_, coefficient)| coefficient.bits() <= gomory::MAX_BITS)
         {
-            return Ok(Step::Branch(sum));
+            return Ok(Step::branch_on(sum, simplex));
         }
-        Ok(Step::Branch(vec![(choose_branch(simplex, &fractional), Number::ONE)]))
+        Ok(Step::branch_on(vec![(choose_branch(simplex, &fractional), Number::ONE)], simplex))
     }
 
     fn use_equations(&mut self, simplex: &mut Simplex, budget: &Budget) -> Option<Step> {
@@ -148,7 +158,14 @@ impl Strategy {
             self.cube.reward();
             return Some(Step::Done);
         }
-        lattice.fractional_parameter(simplex).map(Step::Branch)
+        if self.steps > STEPS_BEFORE_STRIPS
+            && let Some(split) = strip::thinnest(simplex, &mut lattice)
+        {
+            self.equations.reward();
+            self.cube.reward();
+            return Some(Step::Branch(split));
+        }
+        lattice.fractional_parameter(simplex).map(|sum| Step::branch_on(sum, simplex))
     }
 }
 

@@ -24,8 +24,8 @@ use model::Valuation;
 use rustc_hash::FxHashSet;
 use variables::Variables;
 
-use super::integer::{Cut, Step, Strategy};
-use super::simplex::{Failure, Reason, Simplex, Sum, Variable};
+use super::integer::{self, Cut, Step, Strategy};
+use super::simplex::{Failure, Reason, Simplex, Variable};
 use crate::kernel::{Assumption, Conflict, Host, Lit, Oracle, Probe, Verdict};
 use crate::term::{OpId, TermId, Terms};
 
@@ -90,7 +90,7 @@ impl Linear {
         self.simplex.solve(host.budget)?;
         match self.strategy.step(&mut self.simplex, host.budget)? {
             Step::Done => return Ok(self.split_disequalities(host)),
-            Step::Branch(sum) => self.branch(&sum, host),
+            Step::Branch(split) => self.branch(&split, host),
             Step::Cuts(cuts) => cuts.into_iter().for_each(|cut| self.add_cut(cut, host)),
             Step::Conflict(gap) => {
                 if let Some(mut argument) = Argument::new(&self.variables, &[], host) {
@@ -103,9 +103,8 @@ impl Linear {
     }
 
     /// Tries the side nearer to zero first, so that an unbounded search does not drift away.
-    fn branch(&self, sum: &Sum, host: &mut Host<'_>) {
-        let floor = self.simplex.evaluate_sum(sum).floor();
-        let formula = self.variables.at_most(sum, &floor, &self.simplex, host.terms);
+    fn branch(&self, integer::Split { sum, floor }: &integer::Split, host: &mut Host<'_>) {
+        let formula = self.variables.at_most(sum, floor, &self.simplex, host.terms);
         let lit = host.literal(formula);
         host.branch(lit.signed(!floor.is_negative()));
     }
