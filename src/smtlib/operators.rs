@@ -89,11 +89,14 @@ impl Context {
     /// Whether the script, the standard or a loaded theory has a function or a sort of this name.
     /// Core does not count, as no declaration could have changed what its names mean.
     pub fn has_meaning(&mut self, name: &str) -> bool {
+        if CORE.contains(&name) {
+            return false;
+        }
         self.functions.get(name).is_some()
             || self.sorts.get(name).is_some()
             || self.loader.has_symbol(name)
             || self.loader.has_sort(name)
-            || !CORE.contains(&name) && !matches!(self.apply_standard(name, &[], None), Ok(None))
+            || !matches!(self.apply_standard(name, &[], None), Ok(None))
     }
 
     fn apply_own(&mut self, name: &str, args: &[TermId], due: Option<SortId>) -> Attempt<Lookup> {
