@@ -39,6 +39,9 @@ pub enum Decision {
 pub trait Procedure: Send {
     fn decide(&mut self, conjunction: Conjunction<'_>, terms: &mut Terms, budget: &Budget)
     -> Result<Decision, Unknown>;
+
+    /// Sends the lemmas that it needs about a new term.
+    fn define(&mut self, _term: TermId, _host: &mut Host<'_>) {}
 }
 
 /// A formula that says nothing, and makes the oracle of `theory` see `term`. The combination then
@@ -110,8 +113,9 @@ impl<P: Procedure> Oracle for ConjunctionOracle<P> {
         true
     }
 
-    fn add_term(&mut self, term: TermId, _host: &mut Host<'_>) {
+    fn add_term(&mut self, term: TermId, host: &mut Host<'_>) {
         self.seen.insert(term);
+        self.procedure.define(term, host);
     }
 
     fn add_atom(&mut self, atom: TermId, lit: Lit, host: &mut Host<'_>) {

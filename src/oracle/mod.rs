@@ -7,6 +7,7 @@ mod black_box;
 mod certificate;
 mod completion;
 mod conjunction;
+mod division;
 mod equalities;
 mod equational;
 mod finite;

@@ -1,7 +1,6 @@
 //! The oracle for nonlinear arithmetic: a layer around the linear one, to which each product is a variable.
 
 mod basis;
-mod division;
 mod external;
 mod ideal;
 mod products;
@@ -16,6 +15,7 @@ use basis::Support;
 use external::External;
 use products::Products;
 
+use super::division;
 use super::linear::Linear;
 use crate::kernel::{Assumption, Conflict, Host, Lit, Oracle, Probe, Var, Verdict};
 use crate::term::{Builtin, TermId, Terms, TheoryId};

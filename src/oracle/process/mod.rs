@@ -13,9 +13,10 @@ pub use solver::ExternalSolver;
 use values::ModelReader;
 
 use super::conjunction::{Conjunction, ConjunctionOracle, Decision, Procedure, Valuation};
-use crate::kernel::{Budget, Unknown};
+use super::division;
+use crate::kernel::{Budget, Host, Unknown};
 use crate::syntax::sexp::{Kind, Reader};
-use crate::term::{Terms, TheoryId};
+use crate::term::{TermId, Terms, TheoryId};
 
 /// A solver that has been given a logic and the start of the script.
 struct Running {
@@ -35,6 +36,11 @@ pub struct Process {
 }
 
 impl Procedure for Process {
+    /// What the solver makes of a division by zero must be what the model has for it.
+    fn define(&mut self, term: TermId, host: &mut Host<'_>) {
+        division::define_by_zero(term, host);
+    }
+
     fn decide(
         &mut self,
         conjunction: Conjunction<'_>,
