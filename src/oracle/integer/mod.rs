@@ -25,7 +25,7 @@ pub struct Split {
 impl Split {
     /// The split on a sum that leaves the current point between its two sides.
     fn around(sum: Sum, simplex: &Simplex) -> Split {
-        Split { floor: simplex.evaluate_sum(&sum).real.floor(), sum }
+        Split { floor: simplex.evaluate_sum(&sum).floor(), sum }
     }
 }
 
@@ -55,13 +55,6 @@ pub enum Step {
     Branch(Split),
     Cuts(Vec<Cut>),
     Conflict(Gap),
-}
-
-impl Step {
-    /// The branch on a sum of integers whose value is not whole.
-    fn branch_on(sum: Sum, simplex: &Simplex) -> Step {
-        Step::Branch(Split { floor: simplex.evaluate_sum(&sum).floor(), sum })
-    }
 }
 
 /// Spaces out the tries of a method that keeps failing.
@@ -131,9 +124,9 @@ impl Strategy {
                 Lattice::of_tight_bounds(simplex, budget)
             && sum.iter().all(|(_, coefficient)| coefficient.bits() <= gomory::MAX_BITS)
         {
-            return Ok(Step::branch_on(sum, simplex));
+            return Ok(Step::Branch(Split::around(sum, simplex)));
         }
-        Ok(Step::branch_on(vec![(choose_branch(simplex, &fractional), Number::ONE)], simplex))
+        Ok(Step::Branch(Split::around(vec![(choose_branch(simplex, &fractional), Number::ONE)], simplex)))
     }
 
     fn use_equations(&mut self, simplex: &mut Simplex, budget: &Budget) -> Option<Step> {
@@ -165,7 +158,7 @@ impl Strategy {
             self.cube.reward();
             return Some(Step::Branch(split));
         }
-        lattice.fractional_parameter(simplex).map(|sum| Step::branch_on(sum, simplex))
+        lattice.fractional_parameter(simplex).map(|sum| Step::Branch(Split::around(sum, simplex)))
     }
 }
 
