@@ -41,6 +41,16 @@ impl Program {
         results
     }
 
+    /// The whole term's result, unless some subterm has none.
+    #[inline]
+    pub fn try_run<T: Copy>(&self, mut step: impl FnMut(&Instruction, &[T]) -> Option<T>) -> Option<T> {
+        let mut results: SmallVec<[T; 16]> = SmallVec::new();
+        for instruction in &self.instructions {
+            results.push(step(instruction, &results)?);
+        }
+        results.last().copied()
+    }
+
     /// Takes off a `not` at the top, and says whether there was one.
     pub fn drop_negation(&mut self) -> bool {
         self.instructions.pop_if(|root| matches!(root, Instruction::Apply(OpId::NOT, _))).is_some()

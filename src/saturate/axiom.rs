@@ -301,13 +301,12 @@ impl Axiom {
 /// The class of the program's term, if the graph has it just as it is written.
 #[inline]
 fn class_of(view: &View<'_>, program: &Program, bindings: &[Id]) -> Option<Id> {
-    let results = program.run(|instruction, results: &[Option<Id>]| match instruction {
+    program.try_run(|instruction, results: &[Id]| match instruction {
         Instruction::Variable(variable) => Some(bindings[*variable]),
         Instruction::Leaf(leaf) => view.leaf(*leaf),
         Instruction::Apply(op, args) => match args[..] {
-            [a, b] => view.lookup(*op, &[results[a]?, results[b]?]),
-            _ => view.lookup(*op, &args.iter().map(|&arg| results[arg]).collect::<Option<Ids>>()?),
+            [a, b] => view.lookup(*op, &[results[a], results[b]]),
+            _ => view.lookup(*op, &args.iter().map(|&arg| results[arg]).collect::<Ids>()),
         },
-    });
-    results[results.len() - 1]
+    })
 }

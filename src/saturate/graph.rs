@@ -117,6 +117,11 @@ impl TermGraph {
         self.node_of.get(leaf.index()).copied().flatten()
     }
 
+    /// The terms that nodes were added for.
+    pub fn known_terms(&self) -> Vec<TermId> {
+        self.nodes.iter().filter_map(|node| node.term).collect()
+    }
+
     /// The class of a term, if the graph has it.
     pub fn class_of(&self, terms: &Terms, root: TermId) -> Option<Id> {
         let mut found: FxHashMap<TermId, Id> = FxHashMap::default();
@@ -218,6 +223,7 @@ impl TermGraph {
         id
     }
 
+    #[inline(always)]
     fn add_in_order(&mut self, terms: &Terms, symbol: Symbol, args: &[Id], sort: SortId) -> Id {
         let id = self.egraph.add_uncanonical(Node::new(symbol, args));
         if usize::from(id) == self.nodes.len() {
@@ -226,7 +232,7 @@ impl TermGraph {
             return id;
         }
         let found = self.egraph.id_to_node(id).args().iter().copied();
-        self.relied.extend(args.iter().copied().zip(found).filter(|(a, b)| a != b));
+        args.iter().copied().zip(found).filter(|(a, b)| a != b).for_each(|link| self.relied.push(link));
         self.touch(id)
     }
 
@@ -267,7 +273,7 @@ impl TermGraph {
         let merged = self.egraph.union(a, b);
         if merged {
             let start = self.links.len();
-            self.links.extend(&self.relied);
+            self.relied.iter().for_each(|&link| self.links.push(link));
             self.merges.push(Merge { ends: (a, b), cause, premises: start..self.links.len() });
         }
         self.relied.clear();

@@ -29,7 +29,7 @@ pub enum Node {
 }
 
 impl Node {
-    #[inline]
+    #[inline(always)]
     pub fn new(symbol: Symbol, args: &[Id]) -> Node {
         match (symbol, args) {
             (Symbol::Op(op), &[only]) => Node::Unary(op, only),

@@ -117,7 +117,7 @@ impl<'a> Saturation<'a> {
     fn compile(&mut self) -> Vec<Axiom> {
         let Module { terms, theories } = &mut *self.module;
         let mut play = Play::new(theories, terms);
-        play.extend(&terms.subterms(&[&[self.problem.term], self.problem.assumptions].concat()), theories, terms);
+        play.extend(&[self.graph.known_terms(), terms.subterms(self.problem.assumptions)].concat(), theories, terms);
         let rules = play.theories().into_iter().flat_map(|theory| axioms_of(theories, theory));
         // The solver has the lemmas of an oracle's theory at hand, and takes only those that it needs.
         let is_lemma =
@@ -256,7 +256,7 @@ impl<'a> Saturation<'a> {
             return Ok(());
         }
         self.check_size()?;
-        for &class in classes {
+        for &class in classes.iter().filter(|_| axiom.needs_terms()) {
             if let Some(&Node::Leaf(Symbol::Value(value))) = self.graph.value(class).map(|value| self.graph.node(value))
             {
                 self.budget.afford_numerals(&self.module.terms, &[value])?;

@@ -53,6 +53,22 @@ pub struct Entry {
     args: Range<u32>,
 }
 
+/// An application in the table, with enough of it that a lookup seldom has to read its entry.
+#[derive(Clone, Copy)]
+struct Listed {
+    key: Key,
+    row: Row,
+    class: Id,
+}
+
+/// The operator, the number of arguments, and the first and the last of them.
+type Key = (OpId, u32, Id, Id);
+
+#[inline]
+fn key_of(op: OpId, args: &[Id]) -> Option<Key> {
+    Some((op, args.len() as u32, *args.first()?, *args.last()?))
+}
+
 /// One of each set of congruent nodes. Its classes stay as they were, whatever is merged later.
 pub struct Snapshot {
     entries: Vec<Entry>,
@@ -63,7 +79,7 @@ pub struct Snapshot {
     members: Groups,
     parents: OnceCell<Groups>,
     /// The applications, by their operator and arguments. It is much smaller than egg's table, which keeps stale nodes.
-    table: OnceCell<HashTable<Row>>,
+    table: OnceCell<HashTable<Listed>>,
     /// By class, if any node is dormant.
     awake: Option<Vec<bool>>,
 }
@@ -156,36 +172,44 @@ impl Snapshot {
     }
 
     /// The application to these classes.
-    #[inline]
-    fn lookup(&self, op: OpId, args: &[Id]) -> Option<&Entry> {
-        let is_it = |&row: &Row| self.entry(row).op == Some(op) && self.args(row).iter().eq(args);
-        self.table.get_or_init(|| self.make_table()).find(hash(Some(op), args), is_it).map(|&row| self.entry(row))
+    #[inline(always)]
+    fn lookup(&self, op: OpId, args: &[Id]) -> Option<&Listed> {
+        let key = key_of(op, args)?;
+        let is_it = |listed: &Listed| listed.key == key && (args.len() <= 2 || self.args(listed.row) == args);
+        self.table.get_or_init(|| self.make_table()).find(hash(op, args), is_it)
     }
 
-    fn make_table(&self) -> HashTable<Row> {
-        let hash_row = |&row: &Row| hash(self.entry(row).op, self.args(row));
-        let mut table = HashTable::with_capacity(self.entries.len());
-        for row in self.rows().filter(|&row| self.entry(row).op.is_some()) {
-            table.insert_unique(hash_row(&row), row, hash_row);
+    fn make_table(&self) -> HashTable<Listed> {
+        let hash_of = |listed: &Listed| hash(listed.key.0, self.args(listed.row));
+        let listed = |row: Row| {
+            let Entry { op, class, .. } = *self.entry(row);
+            Some(Listed { key: key_of(op?, self.args(row))?, row, class })
+        };
+        let mut table = HashTable::with_capacity(self.entries.len() - self.by_op.get(op_key(None)).len());
+        for listed in self.rows().filter_map(listed) {
+            table.insert_unique(hash_of(&listed), listed, hash_of);
         }
         table
     }
 
     /// The node that a pattern matched, noting in the graph the equalities that the match relies on.
     pub fn witness(&self, graph: &mut TermGraph, pattern: &Program, bindings: &[Id]) -> Option<Id> {
-        let results = pattern.run(|instruction, results: &[Option<Id>]| match instruction {
+        pattern.try_run(|instruction, results: &[Id]| match instruction {
             Instruction::Variable(variable) => Some(bindings[*variable]),
             Instruction::Leaf(leaf) => graph.leaf(*leaf),
             Instruction::Apply(op, args) => {
-                let class = |&arg: &usize| self.class_of.get(usize::from(results[arg]?)).copied();
-                let node = self.lookup(*op, &args.iter().map(class).collect::<Option<Ids>>()?)?.id;
+                let mut classes = Ids::new();
+                for &arg in args {
+                    classes.push(*self.class_of.get(usize::from(results[arg]))?);
+                }
+                let node = self.entry(self.lookup(*op, &classes)?.row).id;
                 for (position, &arg) in args.iter().enumerate() {
-                    graph.relied.push((graph.node(node).args()[position], results[arg]?));
+                    let link = (graph.node(node).args()[position], results[arg]);
+                    graph.relied.extend((link.0 != link.1).then_some(link));
                 }
                 Some(node)
             }
-        });
-        results[results.len() - 1]
+        })
     }
 
     pub fn is_all_awake(&self) -> bool {
@@ -206,9 +230,9 @@ impl Snapshot {
 }
 
 #[inline]
-fn hash(op: Option<OpId>, args: &[Id]) -> u64 {
+fn hash(op: OpId, args: &[Id]) -> u64 {
     let mut hasher = FxHasher::default();
-    hasher.write_usize(op_key(op));
+    hasher.write_usize(op.index());
     args.iter().for_each(|&arg| hasher.write_usize(arg.into()));
     hasher.finish()
 }
@@ -256,13 +280,13 @@ impl Graph for View<'_> {
         self.graph.leaf(term).map(|leaf| self.snapshot.class_of(leaf))
     }
 
-    #[inline]
+    #[inline(always)]
     fn lookup(&self, op: OpId, args: &[Id]) -> Option<Id> {
-        let lookup = |args: &[Id]| self.snapshot.lookup(op, args).map(|entry| entry.class);
-        match (op, args) {
-            (OpId::EQ, &[a, b]) => lookup(args).or_else(|| lookup(&[b, a])),
-            _ => lookup(args),
-        }
+        let listed = match (self.snapshot.lookup(op, args), op, args) {
+            (None, OpId::EQ, &[a, b]) => self.snapshot.lookup(op, &[b, a]),
+            (found, ..) => found,
+        };
+        Some(listed?.class)
     }
 
     fn with_op(&self, op: OpId, out: &mut Vec<Row>) {
