@@ -147,6 +147,7 @@ impl Context {
                 || matches!(self.terms().op(term), OpId::NONLINEAR_DIV | OpId::NONLINEAR_MOD);
             let theory = match self.sort_of(term) {
                 _ if is_nonlinear => Some("Nonlinear"),
+                _ if self.terms().op(term) == OpId::IS_INT => Some("Int"),
                 SortId::INT => Some("Int"),
                 SortId::REAL => Some("Real"),
                 _ => None,
