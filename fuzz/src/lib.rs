@@ -1,12 +1,21 @@
 //! What the fuzz targets share. Bad input must be refused, and good input answered, without a panic or a hang.
 
+use std::sync::Once;
 use std::time::Duration;
 
 use eqloom::{Input, Limits, Module, Options};
 
 /// Decodes the bytes as a file of this name would be.
 pub fn input(name: &str, bytes: &[u8]) -> Option<Input> {
+    hide_solvers();
     Input::from_reader(name, bytes).ok()
+}
+
+/// An external solver is slow, and one that ends early would end the fuzzer too, which does not ignore `SIGPIPE`.
+fn hide_solvers() {
+    static HIDDEN: Once = Once::new();
+    // SAFETY: this runs before the first input, and no other thread reads the environment.
+    HIDDEN.call_once(|| unsafe { std::env::set_var("PATH", "/nonexistent") });
 }
 
 pub fn limits() -> Limits {
