@@ -1,7 +1,7 @@
 //! `simplify` beside plain egg, in one run: `cargo bench --bench saturation`.
 //!
-//! Each time is the least of several runs, and covers adding the term, saturating and extracting.
-//! eqloom's also covers its explanation, which egg is not asked for.
+//! The two take turns, so that a machine whose speed drifts treats them alike, and each time is the median.
+//! It covers adding the term, saturating and extracting; eqloom's also its explanation, which egg is not asked for.
 
 use std::time::{Duration, Instant};
 
@@ -10,7 +10,7 @@ use egg::{
 };
 use eqloom::{Context, Module, Saturation};
 
-const RUNS: usize = 5;
+const RUNS: usize = 31;
 
 define_language! {
     enum Plain {
@@ -69,23 +69,20 @@ fn balanced(op: &str, parts: &[String]) -> String {
     }
 }
 
-fn least<T>(mut run: impl FnMut() -> (Duration, T)) -> (Duration, T) {
-    (0..RUNS).map(|_| run()).min_by_key(|timed| timed.0).expect("there is a run")
+fn median(mut times: Vec<Duration>) -> Duration {
+    times.sort();
+    times[times.len() / 2]
 }
 
 /// The time that eqloom takes, and the result with its size.
-fn eqloom(declarations: &str, term: &str) -> (Duration, (String, u64)) {
-    let module = Module::from_text(declarations).expect("the declarations load");
-    least(|| {
-        let mut context = Context::new(&module);
-        let term = context.parse(term).expect("the term parses");
-        let start = Instant::now();
-        let found =
-            context.simplify_with(term, &Saturation::default().with_nodes(usize::MAX)).expect("no values clash");
-        let time = start.elapsed();
-        assert_eq!(found.limit, None);
-        (time, (context.view(found.term).expect("the term is live").to_string(), found.cost))
-    })
+fn eqloom(module: &Module, term: &str) -> (Duration, String, u64) {
+    let mut context = Context::new(module);
+    let term = context.parse(term).expect("the term parses");
+    let start = Instant::now();
+    let found = context.simplify_with(term, &Saturation::default().with_nodes(usize::MAX)).expect("no values clash");
+    let time = start.elapsed();
+    assert_eq!(found.limit, None);
+    (time, context.view(found.term).expect("the term is live").to_string(), found.cost)
 }
 
 /// The time that egg takes, and the size of the result.
@@ -95,15 +92,13 @@ fn egg(rules: &Rules, term: &str) -> (Duration, u64) {
         |&(name, left, right)| Rewrite::new(name, pattern(left), pattern(right)).expect("its variables are bound");
     let rules: Vec<Rewrite<Plain, ()>> = rules.iter().map(rewrite).collect();
     let term: RecExpr<Plain> = term.parse().expect("the term parses");
-    least(|| {
-        let start = Instant::now();
-        let runner = Runner::default().with_scheduler(SimpleScheduler).with_time_limit(Duration::from_secs(600));
-        let runner = runner.with_node_limit(usize::MAX).with_iter_limit(usize::MAX).with_expr(&term).run(&rules);
-        let (size, _) = Extractor::new(&runner.egraph, AstSize).find_best(runner.roots[0]);
-        assert!(matches!(runner.stop_reason, Some(StopReason::Saturated)));
-        drop(runner);
-        (start.elapsed(), size as u64)
-    })
+    let start = Instant::now();
+    let runner = Runner::default().with_scheduler(SimpleScheduler).with_time_limit(Duration::from_secs(600));
+    let runner = runner.with_node_limit(usize::MAX).with_iter_limit(usize::MAX).with_expr(&term).run(&rules);
+    let (size, _) = Extractor::new(&runner.egraph, AstSize).find_best(runner.roots[0]);
+    assert!(matches!(runner.stop_reason, Some(StopReason::Saturated)));
+    drop(runner);
+    (start.elapsed(), size as u64)
 }
 
 fn compare(name: &str, rules: &Rules, constants: &[String], term: &str) {
@@ -114,8 +109,14 @@ fn compare(name: &str, rules: &Rules, constants: &[String], term: &str) {
     for (name, left, right) in rules {
         text += &format!("\neq {name}: {} = {}", applicative(left), applicative(right));
     }
-    let ((ours, (_, size)), (theirs, egg_size)) = (eqloom(&text, &applicative(term)), egg(rules, term));
-    assert_eq!(size, egg_size);
+    let (module, written) = (Module::from_text(&text).expect("the declarations load"), applicative(term));
+    let turn = |_| {
+        let ((ours, _, size), (theirs, egg_size)) = (eqloom(&module, &written), egg(rules, term));
+        assert_eq!(size, egg_size);
+        (ours, theirs)
+    };
+    let (ours, theirs) = (0..RUNS).map(turn).unzip();
+    let (ours, theirs) = (median(ours), median(theirs));
     println!(
         "{name:<44} eqloom {ours:>9.2?}   egg {theirs:>9.2?}   ratio {:.2}",
         ours.as_secs_f64() / theirs.as_secs_f64()
@@ -126,8 +127,13 @@ fn shuffled_sum(count: usize) {
     let (names, mut shuffled) = (constants(count), constants(count));
     fastrand::Rng::with_seed(1).shuffle(&mut shuffled);
     let term = format!("({}) - ({})", names.join(" + "), shuffled.join(" + "));
-    let (time, (result, _)) = eqloom(&format!("use Real  const {} : Real", names.join(", ")), &term);
-    assert_eq!(result, "0");
+    let module = Module::from_text(&format!("use Real  const {} : Real", names.join(", "))).expect("they load");
+    let run = |_| {
+        let (time, result, _) = eqloom(&module, &term);
+        assert_eq!(result, "0");
+        time
+    };
+    let time = median((0..RUNS).map(run).collect());
     println!("{:<44} eqloom {time:>9.2?}", format!("a sum of {count} terms minus its shuffle"));
 }
 
