@@ -2,7 +2,6 @@
 
 use std::alloc::{GlobalAlloc, Layout};
 use std::ffi::{c_int, c_long};
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use mimalloc::MiMalloc;
 
@@ -11,20 +10,17 @@ const PURGE_DELAY: c_int = 15;
 /// How much of a growing block is copied at a time. It is a multiple of every page size.
 const PIECE: usize = 1 << 20;
 
-static IS_FRUGAL: AtomicBool = AtomicBool::new(false);
-
 unsafe extern "C" {
     fn mi_option_set(option: c_int, value: c_long);
 }
 
 /// Gives freed memory back to the system at once. Otherwise what one query used counts against the next.
 pub fn keep_no_spare_memory() {
-    IS_FRUGAL.store(true, Ordering::Relaxed);
     // SAFETY: it stores a number in mimalloc's table of options, and no other thread allocates between batches.
     unsafe { mi_option_set(PURGE_DELAY, 0) }
 }
 
-/// mimalloc, but under a memory limit a large block that grows is never resident twice.
+/// mimalloc, but a large block that grows is never resident twice.
 struct Allocator;
 
 #[global_allocator]
@@ -50,7 +46,7 @@ unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // mimalloc's blocks have room to spare, so a little growth is left to it.
-        if layout.size() > PIECE && size > layout.size() + layout.size() / 4 && IS_FRUGAL.load(Ordering::Relaxed) {
+        if layout.size() > PIECE && size > layout.size() + layout.size() / 4 {
             return unsafe { grow_in_pieces(block, layout, size) };
         }
         unsafe { MiMalloc.realloc(block, layout, size) }
