@@ -16,7 +16,7 @@ import time
 from pathlib import Path
 from types import ModuleType
 
-from growth_inputs import FAMILIES
+from growth_inputs import FAMILIES, puts
 
 ROOT = Path(__file__).resolve().parent.parent
 EQLOOM = str(ROOT / "target/release/eqloom")
@@ -88,6 +88,17 @@ def maude(score: ModuleType, problem: Path, scratch: Path) -> float:
     return measure_memory("sh", "-c", 'ulimit -s unlimited; exec "$@"', "sh", *score.PEERS["maude"], program)[2]
 
 
+def batch(size: int, scratch: Path) -> tuple[float, float]:
+    """The median seconds for 200 queries with two jobs, and with one."""
+    file = scratch / "batch.rules"
+    theory, _, query = puts(size)[1].rpartition("check q:")
+    file.write_text(theory + "".join(f"check q{number}:{query}" for number in range(200)))
+    turns = [[measure(EQLOOM, "run", "--jobs", jobs, file) for jobs in "21"] for _ in range(5)]
+    assert len({output for turn in turns for _, output in turn}) == 1, "--jobs changed the output"
+    two, one = (statistics.median(seconds for seconds, _ in runs) for runs in zip(*turns))
+    return two, one
+
+
 def process(score: ModuleType, scratch: Path) -> None:
     def total(files: list[Path], *options: str) -> float:
         return sum(measure(EQLOOM, "run", "--timeout", str(LIMIT), *options, file)[0] for file in files)
@@ -100,11 +111,6 @@ def process(score: ModuleType, scratch: Path) -> None:
     runs = {path: measure_memory(EQLOOM, "run", "--timeout", str(LIMIT), path) for path in smtlib}
     slowest = sorted(runs, key=lambda path: runs[path][0])[-10:]
     memory = sum(runs[path][2] for path in slowest), sum(measure_memory("z3", path)[2] for path in slowest)
-    batch = scratch / "batch.rules"
-    theory, _, query = FAMILIES[-1][0](25)[1].rpartition("check q:")
-    batch.write_text(theory + "".join(f"check q{number}:{query}" for number in range(200)))
-    one, two = (measure(EQLOOM, "run", "--jobs", jobs, batch) for jobs in "12")
-    assert one[1] == two[1], "--jobs changed the output"
     rec = {case.path: measure_memory(EQLOOM, "run", case.path) for case in score.cases(score.SHARED / "rec")}
     heaviest = sorted(rec, key=lambda path: rec[path][0])[-5:]
     worst = max(((rec[path][2], maude(score, path, scratch)) for path in heaviest), key=lambda pair: pair[0] / pair[1])
@@ -112,7 +118,8 @@ def process(score: ModuleType, scratch: Path) -> None:
             ("a one-line query, whole process, over z3 (s)", *one_line),
             ("peak memory on the ten slowest SMT-LIB files, summed, over z3 (MB)", *memory),
             ("peak memory on the five slowest REC files, the worst, over Maude (MB)", *worst),
-            ("200 queries with `--jobs 2`, over `--jobs 1` (s)", two[0], one[0])]
+            *((f"200 queries `puts` of size {size} with `--jobs 2`, over `--jobs 1` (s)", *batch(size, scratch))
+              for size in (25, 60))]
     table(("Work", "Ours", "Theirs", "Ratio"), *((name, ours, theirs, ours / theirs) for name, ours, theirs in rows))
 
 
