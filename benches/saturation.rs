@@ -1,7 +1,7 @@
 //! `simplify` beside plain egg, in one run: `cargo bench --bench saturation`.
 //!
 //! The two take turns, so that a machine whose speed drifts treats them alike, and each time is the median.
-//! It covers adding the term, saturating and extracting; eqloom's also its explanation, which egg is not asked for.
+//! It covers adding the term, saturating and extracting; neither is asked for an explanation, but for the last figure.
 
 use std::time::{Duration, Instant};
 
@@ -75,11 +75,11 @@ fn median(mut times: Vec<Duration>) -> Duration {
 }
 
 /// The time that eqloom takes, and the result with its size.
-fn eqloom(module: &Module, term: &str) -> (Duration, String, u64) {
+fn eqloom(module: &Module, term: &str, saturation: Saturation<'_>) -> (Duration, String, u64) {
     let mut context = Context::new(module);
     let term = context.parse(term).expect("the term parses");
     let start = Instant::now();
-    let found = context.simplify_with(term, &Saturation::default().with_nodes(usize::MAX)).expect("no values clash");
+    let found = context.simplify_with(term, &saturation.with_nodes(usize::MAX)).expect("no values clash");
     let time = start.elapsed();
     assert_eq!(found.limit, None);
     (time, context.view(found.term).expect("the term is live").to_string(), found.cost)
@@ -111,15 +111,17 @@ fn compare(name: &str, rules: &Rules, constants: &[String], term: &str) {
     }
     let (module, written) = (Module::from_text(&text).expect("the declarations load"), applicative(term));
     let turn = |_| {
-        let ((ours, _, size), (theirs, egg_size)) = (eqloom(&module, &written), egg(rules, term));
+        let (ours, _, size) = eqloom(&module, &written, Saturation::default().without_steps());
+        let (theirs, egg_size) = egg(rules, term);
         assert_eq!(size, egg_size);
-        (ours, theirs)
+        [ours, theirs, eqloom(&module, &written, Saturation::default()).0]
     };
-    let (ours, theirs) = (0..RUNS).map(turn).unzip();
-    let (ours, theirs) = (median(ours), median(theirs));
+    let turns: Vec<[Duration; 3]> = (0..RUNS).map(turn).collect();
+    let [ours, theirs, explained] = [0, 1, 2].map(|at| median(turns.iter().map(|turn| turn[at]).collect()));
     println!(
-        "{name:<44} eqloom {ours:>9.2?}   egg {theirs:>9.2?}   ratio {:.2}",
-        ours.as_secs_f64() / theirs.as_secs_f64()
+        "{name:<44} eqloom {ours:>9.2?}   egg {theirs:>9.2?}   ratio {:.2}   with eqloom's steps {:.2}",
+        ours.div_duration_f64(theirs),
+        explained.div_duration_f64(theirs)
     );
 }
 
@@ -129,7 +131,7 @@ fn shuffled_sum(count: usize) {
     let term = format!("({}) - ({})", names.join(" + "), shuffled.join(" + "));
     let module = Module::from_text(&format!("use Real  const {} : Real", names.join(", "))).expect("they load");
     let run = |_| {
-        let (time, result, _) = eqloom(&module, &term);
+        let (time, result, _) = eqloom(&module, &term, Saturation::default());
         assert_eq!(result, "0");
         time
     };

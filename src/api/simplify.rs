@@ -26,6 +26,7 @@ type CostFunction<'a> = dyn Fn(&str, &[u64]) -> u64 + 'a;
 pub struct Saturation<'a> {
     cost: Option<Box<CostFunction<'a>>>,
     bounds: Bounds,
+    skips_steps: bool,
 }
 
 impl fmt::Debug for Saturation<'_> {
@@ -49,6 +50,11 @@ impl<'a> Saturation<'a> {
     /// Stops when each rule has been matched this many times over.
     pub fn with_rounds(self, rounds: usize) -> Saturation<'a> {
         Saturation { bounds: Bounds { rounds, ..self.bounds }, ..self }
+    }
+
+    /// Leaves [`Simplified::steps`] empty, which saves time where most of the term is rewritten.
+    pub fn without_steps(self) -> Saturation<'a> {
+        Saturation { skips_steps: true, ..self }
     }
 
     fn price(&self, terms: &Terms, op: OpId, leaf: Option<TermId>, args: &[u64]) -> u64 {
@@ -111,7 +117,8 @@ impl Context {
     pub fn simplify_with(&mut self, term: Term, saturation: &Saturation<'_>) -> Result<Simplified, Error> {
         let cost = &|terms: &Terms, op, leaf, args: &[u64]| saturation.price(terms, op, leaf, args);
         let (term, budget) = (self.take(term)?, self.budget());
-        let problem = Problem { term, assumptions: self.session.assertions(), cost, bounds: saturation.bounds };
+        let (bounds, explains) = (saturation.bounds, !saturation.skips_steps);
+        let problem = Problem { term, assumptions: self.session.assertions(), cost, bounds, explains };
         let found = saturate::simplify(&mut self.loader.module, &self.config, &problem, &budget);
         let steps = found.steps.iter().map(|step| self.give_step(step)).collect();
         let limit = match found.ending {
@@ -137,7 +144,7 @@ impl Context {
 
 impl Worker<'_> {
     pub fn simplify(&mut self, term: TermId, assumptions: &[TermId], query: &Query, budget: &Budget) -> Report {
-        let problem = Problem { term, assumptions, cost: &declared_cost, bounds: Bounds::default() };
+        let problem = Problem { term, assumptions, cost: &declared_cost, bounds: Bounds::default(), explains: true };
         let mut found = saturate::simplify(self.module, &self.config, &problem, budget);
         if let Some(Expectation::Term(expected)) = query.expected
             && expected != found.term

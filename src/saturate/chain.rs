@@ -71,6 +71,9 @@ enum Task {
 
 /// The steps that give these equalities by congruence, each once and after those that it rests on.
 pub fn explain(graph: &mut TermGraph, module: &mut Module, links: &[Link]) -> Vec<Step> {
+    if links.is_empty() {
+        return Vec::new();
+    }
     let forest = forest(graph);
     let mut opened = vec![false; graph.merges.len()];
     let mut tasks: Vec<Task> = links.iter().rev().copied().map(Task::Join).collect();

@@ -43,6 +43,8 @@ pub struct Problem<'a> {
     pub assumptions: &'a [TermId],
     pub cost: &'a Cost<'a>,
     pub bounds: Bounds,
+    /// Whether the result is to be explained. A clash always is.
+    pub explains: bool,
 }
 
 /// Why saturation ended.
@@ -344,9 +346,15 @@ impl<'a> Saturation<'a> {
             }
             None => {
                 let ending = stopped.map_or(Ending::Saturated, Ending::Stopped);
-                (extraction.term(graph, terms, class), ending, extraction.links(graph, &[self.root]))
+                let links = if self.problem.explains { extraction.links(graph, &[self.root]) } else { Vec::new() };
+                (extraction.term(graph, terms, class), ending, links)
             }
         };
+        // Building a term can fold, flatten or reorder it, unless its operators are all free.
+        let is_free = |op| terms.signature.op(op).builtin.is_none() && terms.signature.op(op).axioms.is_empty();
+        let is_as_chosen =
+            graph.clash().is_none() && snapshot.rows().all(|row| snapshot.entry(row).op.is_none_or(is_free));
+        let cost = if is_as_chosen { extraction.choice(class).cost } else { cost_of(terms, term, self.problem.cost) };
         let traced = if tracing { 0..graph.merges.len() } else { 0..0 };
         let counts = [
             ("rounds", self.rounds as u64),
@@ -356,7 +364,7 @@ impl<'a> Saturation<'a> {
         ];
         Simplified {
             term,
-            cost: cost_of(terms, term, self.problem.cost),
+            cost,
             ending,
             steps: explain(graph, self.module, &links),
             trace: traced.filter_map(|merge| step_of(graph, self.module, merge)).take(LONGEST_TRACE).collect(),

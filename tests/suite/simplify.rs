@@ -160,3 +160,14 @@ fn a_long_sum_cancels_its_shuffle() {
     let found = context.simplify(term).unwrap();
     assert_eq!((text(&context, found.term), found.steps.len()), ("0".into(), 1));
 }
+
+#[test]
+fn steps_can_be_left_out() {
+    let rules = "sort E  op add : E, E -> E  const z, a : E  var p : E  eq unit: add(p, z) = p";
+    let mut context = Context::new(&Module::from_text(rules).unwrap());
+    let (term, rest) = (context.parse("add(z, add(a, z))").unwrap(), context.parse("add(z, a)").unwrap());
+    for (saturation, steps) in [(Saturation::default(), 1), (Saturation::default().without_steps(), 0)] {
+        let found = context.simplify_with(term, &saturation).unwrap();
+        assert_eq!((found.term, found.cost, found.steps.len()), (rest, 3, steps));
+    }
+}
