@@ -56,7 +56,16 @@ fn execute(command: Command) -> Result<Status, Error> {
     }
 }
 
+/// Prints the help, the version or a fault in the arguments. A reader may stop before the end of the help.
+fn reply(message: &clap::Error) -> Result<Status, Error> {
+    match message.print() {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(cause.into()),
+        _ => Ok(if message.use_stderr() { Status::BadInput } else { Status::Done }),
+    }
+}
+
 fn main() -> ExitCode {
-    let status = execute(Arguments::parse().command).unwrap_or_else(|error| complain(&error));
+    let outcome = Arguments::try_parse().map_or_else(|message| reply(&message), |arguments| execute(arguments.command));
+    let status = outcome.unwrap_or_else(|error| complain(&error));
     ExitCode::from(status as u8)
 }

@@ -148,9 +148,11 @@ fn a_closed_pipe_is_a_clean_error() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_full_disk_is_a_clean_error() {
-    let full = fs::File::options().write(true).open("/dev/full").unwrap();
-    let ran = finish(command(&["run", "examples/prices.rules"]).stdout(full).spawn().unwrap(), b"");
-    assert!(ran.status == 2 && ran.err.starts_with("error: cannot write the output"), "{}", ran.err);
+    for args in [&["run", "examples/prices.rules"][..], &["--help"], &["--version"]] {
+        let full = fs::File::options().write(true).open("/dev/full").unwrap();
+        let ran = finish(command(args).stdout(full).spawn().unwrap(), b"");
+        assert!(ran.status == 2 && ran.err.starts_with("error: cannot write the output"), "{args:?}: {}", ran.err);
+    }
 }
 
 #[test]

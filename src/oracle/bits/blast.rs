@@ -162,14 +162,14 @@ fn operation(
         BitOp::Udiv => circuit.division(a, b, budget)?.0,
         BitOp::Urem => circuit.division(a, b, budget)?.1,
         BitOp::Shl => {
-            let shifted = circuit.shift_left(a, b);
+            let shifted = circuit.shift_left(a, b, budget)?;
             if let Some(places) = word::as_constant(b).and_then(|places| places.to_usize()) {
                 ring.note_shift(&shifted, a, places.min(a.len()));
             }
             shifted
         }
-        BitOp::Lshr => circuit.shift_right(a, b, Wire::FALSE),
-        BitOp::Ashr => circuit.shift_right(a, b, word::sign(a)),
+        BitOp::Lshr => circuit.shift_right(a, b, Wire::FALSE, budget)?,
+        BitOp::Ashr => circuit.shift_right(a, b, word::sign(a), budget)?,
         BitOp::Ult => vec![circuit.less(a, b)],
         BitOp::Slt => vec![circuit.less(&word::biased(a), &word::biased(b))],
         BitOp::Umulo => vec![circuit.product_overflows(a, b, false, budget)?],

@@ -128,20 +128,27 @@ impl Circuit {
     }
 
     /// A barrel shifter, with `fill` entering at the top.
-    pub fn shift_right(&mut self, word: &[Wire], places: &[Wire], fill: Wire) -> Word {
+    pub fn shift_right(
+        &mut self,
+        word: &[Wire],
+        places: &[Wire],
+        fill: Wire,
+        budget: &Budget,
+    ) -> Result<Word, Unknown> {
         let stages = word.len().next_power_of_two().ilog2() as usize;
         let mut shifted = word.to_vec();
         for (stage, &selector) in places[..stages].iter().enumerate() {
+            self.check(budget)?;
             let moved = extended(&shifted[1 << stage..], 1 << stage, fill);
             shifted = self.select(selector, &moved, &shifted);
         }
         let too_far = self.any(places[stages..].iter().copied());
-        self.select(too_far, &vec![fill; word.len()], &shifted)
+        Ok(self.select(too_far, &vec![fill; word.len()], &shifted))
     }
 
-    pub fn shift_left(&mut self, word: &[Wire], places: &[Wire]) -> Word {
+    pub fn shift_left(&mut self, word: &[Wire], places: &[Wire], budget: &Budget) -> Result<Word, Unknown> {
         let reversed: Word = word.iter().rev().copied().collect();
-        self.shift_right(&reversed, places, Wire::FALSE).into_iter().rev().collect()
+        Ok(self.shift_right(&reversed, places, Wire::FALSE, budget)?.into_iter().rev().collect())
     }
 
     /// Whether the product overflows: either the leading bits alone are too high, or the product
