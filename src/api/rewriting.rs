@@ -18,9 +18,8 @@ impl Prover for Config {
         probes: &[TermId],
         budget: &Budget,
     ) -> Result<Option<Vec<TermId>>, Unknown> {
-        let mut session = Session::new(Config { trace: false, timing: false, ..self.clone() });
-        session.assert(formula);
-        match session.check(module, &[], budget).outcome {
+        let config = Config { trace: false, timing: false, ..self.clone() };
+        match Session::check_once(&config, module, &[formula], budget).outcome {
             Outcome::Sat(_) if probes.is_empty() => Ok(Some(Vec::new())),
             Outcome::Sat(model) => {
                 let mut values = Values::new(module, &model);

@@ -18,6 +18,9 @@ pub struct Changes<'a> {
 impl<'a> Changes<'a> {
     /// None if they are many, or if nodes that were dormant may have woken.
     pub fn since(before: &'a Snapshot, view: &'a View<'a>) -> Option<Changes<'a>> {
+        if !before.is_all_awake() {
+            return None;
+        }
         let (now, mut changes) = (view.snapshot, Changes { view, before, rows: Vec::new() });
         let most = now.rows().len() / FEW;
         let is_changed = |&row: &Row| {
@@ -27,7 +30,7 @@ impl<'a> Changes<'a> {
         // The newest come first, so that a round of much growth is soon given up.
         changes.rows = now.rows().rev().filter(is_changed).take(most + 1).collect();
         changes.rows.reverse();
-        (changes.rows.len() <= most && before.is_all_awake()).then_some(changes)
+        (changes.rows.len() <= most).then_some(changes)
     }
 
     fn has_moved(&self, id: Id) -> bool {

@@ -172,12 +172,12 @@ fn known_classes(graph: &EGraph, program: &Program, registers: &[NodeId]) -> Sma
 /// Whether the trigger is there as written, so that the match needs no equality.
 fn is_literal_match(graph: &EGraph, terms: &Terms, axiom: &Axiom, registers: &[NodeId]) -> bool {
     let Some(trigger) = &axiom.trigger else { return false };
-    let found = trigger.run(|instruction, found: &[Option<TermId>]| match instruction {
+    let found = trigger.try_run(|instruction, found: &[TermId]| match instruction {
         Instruction::Variable(variable) => Some(graph.term(registers[*variable])),
         Instruction::Leaf(term) => Some(*term),
-        Instruction::Apply(op, args) => terms.find(*op, &args.iter().map(|&arg| found[arg]).collect::<Option<Args>>()?),
+        Instruction::Apply(op, args) => terms.find(*op, &args.iter().map(|&arg| found[arg]).collect::<Args>()),
     });
-    found[found.len() - 1].is_some_and(|term| graph.node_of(term).is_some())
+    found.is_some_and(|term| graph.node_of(term).is_some())
 }
 
 /// Whether an instance whose conditions hold is worth making before a model violates it. One that would only
