@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
-use super::{HEADER, Heap, Node, is_literal, words_of};
-use crate::term::{OpId, Signature};
+use super::{HEADER, Heap, Node, Nodes, is_literal, words_of};
+use crate::term::{OpId, Role, Signature};
 
 /// After this many pairs a comparison remembers those it has seen, so that shared subterms are compared once.
 const PAIRS_WITHOUT_MEMORY: usize = 1 << 16;
@@ -61,12 +61,25 @@ impl Heap {
         false
     }
 
-    /// Whether the node keeps its operator, whatever the unknown values in it are.
-    pub fn is_rigid(&self, signature: &Signature, node: Node) -> bool {
-        let op = self.op(node);
-        matches!(op, OpId::NUMERAL | OpId::ELEMENT | OpId::TRUE | OpId::FALSE)
-            || signature.op(op).builtin.is_none() && !self.is_defined(op) && !self.is_unknown(signature, op)
-            || !self.holds_unknown(signature, &[node])
+    /// Whether the node keeps its operator and its number of arguments, whatever the unknown values in it are.
+    fn is_rigid(&self, signature: &Signature, root: Node) -> bool {
+        let (mut pending, mut seen): (Nodes, _) = (smallvec![root], FxHashSet::default());
+        while let Some(node) = pending.pop() {
+            let (op, declared) = (self.op(node), signature.op(self.op(node)));
+            let is_inert = declared.builtin.is_none() && !matches!(declared.role, Role::Selector { .. });
+            let stays = matches!(op, OpId::NUMERAL | OpId::ELEMENT | OpId::TRUE | OpId::FALSE)
+                || is_inert && !self.is_defined(op) && !self.is_unknown(signature, op);
+            if !stays && self.holds_unknown(signature, &[node]) {
+                return false;
+            }
+            // An argument vanishes if it becomes the identity, and is spliced in if it gets this operator.
+            let spliced = declared.ranks.iter().filter(|_| declared.axioms.assoc).map(|rank| rank.result);
+            for sort in spliced.chain(self.identity(op).map(|identity| self.sort(identity))) {
+                let may_be = |&&arg: &&Node| signature.is_subsort(sort, self.sort(arg)) && seen.insert(arg);
+                pending.extend(self.args(node).iter().filter(may_be).copied());
+            }
+        }
+        true
     }
 
     /// Whether unknown values can change nothing in the term but its literals.
@@ -90,6 +103,11 @@ impl Heap {
             if left == right || !seen.insert((left, right)) {
                 continue;
             }
+            // Two tables can be equal where their parts are not.
+            if signature.sort(self.sort(left)).table.is_some() && self.holds_unknown(signature, &[left, right]) {
+                open.extend((!self.same(left, right)).then_some((left, right)));
+                continue;
+            }
             let rigid = (self.is_rigid(signature, left), self.is_rigid(signature, right));
             let op = self.op(left);
             if rigid == (true, true) && (op != self.op(right) || self.body(left).len() != self.body(right).len()) {
@@ -99,7 +117,10 @@ impl Heap {
             if rigid == (true, true) && is_free {
                 pending.extend(self.args(left).iter().copied().zip(self.args(right).iter().copied()).rev());
             } else if !self.same(left, right) {
-                let outside = |fixed, other| !signature.is_subsort(self.sort(fixed), self.sort(other));
+                let may_narrow =
+                    |node| signature.op(self.op(node)).ranks.len() > 1 && self.holds_unknown(signature, &[node]);
+                let outside =
+                    |fixed, other| !signature.is_subsort(self.sort(fixed), self.sort(other)) && !may_narrow(fixed);
                 let apart = match rigid {
                     (true, true) => !self.holds_unknown(signature, &[left, right]),
                     (true, false) => outside(left, right),

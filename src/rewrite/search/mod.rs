@@ -6,16 +6,16 @@
 mod goal;
 mod successors;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::heap::Node;
 use super::inquiry::Verdict;
 use super::{Inquiry, Rewriter};
 use crate::kernel::{Budget, Unknown};
-use crate::term::{OpId, TermId, Terms};
+use crate::term::{OpId, Role, SortId, SortKind, TermId, Terms};
 use crate::theory::{Arrow, Body, Condition, Rule, Search};
 pub use goal::Witness;
-use successors::Steps;
+use successors::{Steps, components_around};
 
 /// Where the query has no limit on time or states, it stops at this many.
 const DEFAULT_STATE_LIMIT: usize = 10_000_000;
@@ -72,7 +72,7 @@ impl Inquiry<'_> {
         let mut roots = steps.terms();
         roots.extend(search.conditions.iter().flat_map(Condition::terms).chain(search.assumptions.iter().copied()));
         roots.extend([search.start, search.pattern]);
-        if compares_tables(&self.module.terms, &patterns, &roots) {
+        if compares_tables(&self.module.terms, &rules, &patterns, &roots) {
             self.note_doubt(Unknown::Incomplete("arrays, sets and the like are compared only as written".into()));
         }
         let mut explorer = Explorer {
@@ -94,15 +94,34 @@ impl Inquiry<'_> {
 
 /// Whether a built-in operator stands over a variable, so that a value can fit a pattern without matching it.
 fn computes(terms: &Terms, patterns: &[TermId]) -> bool {
-    let is_open = |term: TermId| terms.args(term).iter().any(|&arg| terms.as_variable(arg).is_some());
-    terms.subterms(patterns).into_iter().any(|term| terms.builtin(term).is_some() && is_open(term))
+    let computed = terms.fringe(patterns, |op| terms.signature.op(op).builtin.is_none());
+    !terms.variables(&computed.iter().flat_map(|&term| terms.args(term)).copied().collect::<Vec<_>>()).is_empty()
 }
 
-/// Whether a pattern spells out a table, or a formula compares two. One table has many normal forms.
-fn compares_tables(terms: &Terms, patterns: &[TermId], formulas: &[TermId]) -> bool {
-    let is_table = |&term: &TermId| terms.signature.sort(terms.sort(term)).table.is_some();
-    let compares = |term| matches!(terms.op(term), OpId::EQ | OpId::DISTINCT) && terms.args(term).iter().any(is_table);
-    terms.subterms(patterns).iter().any(|term| is_table(term) && terms.as_variable(*term).is_none())
+/// Whether a pattern spells out a table, or two terms with tables in them are compared. One table has many normal forms.
+fn compares_tables(terms: &Terms, rules: &[Rule], patterns: &[TermId], formulas: &[TermId]) -> bool {
+    let (signature, parts) = (&terms.signature, terms.subterms(patterns));
+    let is_table = |sort: SortId| signature.sort(sort).table.is_some();
+    let tables = || signature.sort_ids().filter(|&sort| is_table(sort));
+    let defined = |rule: &Rule| if let Body::Equation { left, .. } = rule.body { Some(terms.op(left)) } else { None };
+    let reads = tables().filter_map(|sort| Some(signature.sort(sort).table?.read));
+    let functions: FxHashSet<OpId> = rules.iter().filter_map(defined).chain(reads).collect();
+    let is_container = |id: OpId| {
+        let op = signature.op(id);
+        let is_free = op.ranks.iter().all(|rank| signature.sort(rank.result).kind == SortKind::Free);
+        op.is_constructor() || op.role == Role::Plain && is_free && !functions.contains(&id)
+    };
+    let holders = components_around(signature, tables(), is_container);
+    let holds_table = |&term: &TermId| holders.contains(&signature.component(terms.sort(term)));
+    let compares =
+        |term| matches!(terms.op(term), OpId::EQ | OpId::DISTINCT) && terms.args(term).iter().any(holds_table);
+    let repeats_table = |&pattern: &TermId| {
+        let mut seen = FxHashSet::default();
+        let mut places = terms.subterms(&[pattern]).into_iter().flat_map(|part| terms.args(part));
+        places.any(|arg| !seen.insert(arg) && terms.variables(&[*arg]).iter().any(holds_table))
+    };
+    parts.iter().any(|&term| is_table(terms.sort(term)) && terms.as_variable(term).is_none())
+        || patterns.iter().any(repeats_table)
         || terms.subterms(formulas).into_iter().any(compares)
 }
 

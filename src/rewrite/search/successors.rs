@@ -9,7 +9,7 @@ use crate::kernel::Unknown;
 use crate::rewrite::code::Label;
 use crate::rewrite::compile::{Clause, faces};
 use crate::rewrite::heap::{Node, Nodes};
-use crate::term::{Name, OpId, SortId, TermId, Terms};
+use crate::term::{Name, OpId, Signature, SortId, TermId, Terms};
 use crate::theory::Rule;
 
 /// Its node is in `Machine::results`, at the same index.
@@ -44,19 +44,28 @@ pub struct Steps<'a> {
     compiled: Vec<Compiled>,
 }
 
+/// The components whose terms can hold one of these sorts, under operators that are `open`.
+pub fn components_around(
+    signature: &Signature,
+    sorts: impl Iterator<Item = SortId>,
+    open: impl Fn(OpId) -> bool,
+) -> FxHashSet<SortId> {
+    let mut around: FxHashSet<SortId> = sorts.map(|sort| signature.component(sort)).collect();
+    let mut count = 0;
+    while around.len() > std::mem::replace(&mut count, around.len()) {
+        for rank in signature.op_ids().filter(|&op| open(op)).flat_map(|op| &signature.op(op).ranks) {
+            if rank.args.iter().any(|&arg| around.contains(&signature.component(arg))) {
+                around.insert(signature.component(rank.result));
+            }
+        }
+    }
+    around
+}
+
 impl<'a> Steps<'a> {
     pub fn new(terms: &Terms, rules: &'a [Rule]) -> Steps<'a> {
         let (signature, clauses) = (&terms.signature, Vec::from_iter(rules.iter().filter_map(Clause::step)));
-        let mut mobile: FxHashSet<SortId> = clauses.iter().map(|it| signature.component(terms.sort(it.left))).collect();
-        let ranks = || signature.op_ids().flat_map(|op| &signature.op(op).ranks);
-        let mut count = 0;
-        while mobile.len() > std::mem::replace(&mut count, mobile.len()) {
-            for rank in ranks() {
-                if rank.args.iter().any(|&arg| mobile.contains(&signature.component(arg))) {
-                    mobile.insert(signature.component(rank.result));
-                }
-            }
-        }
+        let mobile = components_around(signature, clauses.iter().map(|it| terms.sort(it.left)), |_| true);
         let mobile = signature.sort_ids().map(|sort| mobile.contains(&signature.component(sort))).collect();
         Steps { clauses, mobile, sites: FxHashMap::default(), compiled: Vec::new() }
     }
