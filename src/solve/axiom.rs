@@ -1,5 +1,8 @@
 //! A rule, compiled for search.
 
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
 use crate::kernel::{Atoms, Pattern, Premise, Program};
 use crate::term::{Args, Name, OpId, SortId, TermId, Terms, TheoryId};
 use crate::theory::{Body, Condition, Rule, RuleId, Trigger};
@@ -27,6 +30,8 @@ pub struct Axiom {
     pub witness: Option<OpId>,
     /// The operators whose results it compares with other terms: those inside a trigger or a condition.
     pub compared: Vec<OpId>,
+    /// The sides of each comparison whose terms may have to differ for an instance to hold, with their component.
+    pub contrasts: Vec<(SortId, Vec<Program>)>,
     /// Whether it has several triggers, and so perhaps far more matches than there are terms.
     pub joins: bool,
     /// The trigger, if there is just one.
@@ -93,6 +98,22 @@ fn witness_of(rule: &Rule, conclusion: TermId, terms: &mut Terms) -> Option<OpId
         .map(|term| terms.op(term))
 }
 
+/// The comparisons that can help to give the formulas these values by keeping their sides apart.
+fn contrasts_in(formulas: impl Iterator<Item = (TermId, bool)>, terms: &Terms) -> Vec<TermId> {
+    let (mut seen, mut stack) = (IndexSet::<_, FxBuildHasher>::default(), Vec::from_iter(formulas));
+    while let Some((part, holds)) = stack.pop() {
+        let signs: &[bool] = match terms.op(part) {
+            _ if !seen.insert((part, holds)) => &[],
+            OpId::NOT => &[!holds],
+            OpId::AND | OpId::OR => &[holds],
+            _ => &[true, false],
+        };
+        stack.extend(terms.args(part).iter().flat_map(|&arg| signs.iter().map(move |&sign| (arg, sign))));
+    }
+    let differs = |&(part, holds): &(TermId, bool)| terms.op(part) == if holds { OpId::DISTINCT } else { OpId::EQ };
+    seen.into_iter().filter(differs).map(|(comparison, _)| comparison).collect()
+}
+
 impl Axiom {
     /// Fails with the reason why search cannot find the rule's instances.
     pub fn new(id: RuleId, rule: &Rule, terms: &mut Terms) -> Result<Axiom, &'static str> {
@@ -125,15 +146,19 @@ impl Axiom {
             Body::Equation { left, right, .. } | Body::Step { left, right } => terms.equal(left, right),
         };
         let witness = witness_of(rule, conclusion, terms);
-        let mut inner: Vec<TermId> = roots.iter().flat_map(|&root| terms.args(root)).copied().collect();
-        inner.extend(rule.conditions.iter().filter_map(|condition| match condition {
+        let stated = |condition: &Condition| match *condition {
             Condition::Formula(formula) | Condition::Entails(_, formula) => Some(formula),
             _ => None,
-        }));
+        };
+        let conditions: Vec<TermId> = rule.conditions.iter().filter_map(stated).collect();
+        let inner: Vec<TermId> = roots.iter().flat_map(|&root| terms.args(root)).chain(&conditions).copied().collect();
+        let contrasts = contrasts_in(conditions.iter().map(|&it| (it, false)).chain([(conclusion, true)]), terms);
         let is_modulo = super::modulo::can_be_regrouped(terms, &roots)
             && roots.len() == triggers.len()
             && premises.iter().all(|premise| matches!(premise, Premise::Formula(..)));
         let program = |&term: &TermId| Program::new(terms, term);
+        let contrast =
+            |sides: &[TermId]| (terms.signature.component(terms.sort(sides[0])), sides.iter().map(program).collect());
         Ok(Axiom {
             id,
             name: rule.name.clone(),
@@ -152,6 +177,7 @@ impl Axiom {
             applies: false,
             witness,
             compared: terms.subterms(&inner).into_iter().map(|term| terms.op(term)).collect(),
+            contrasts: contrasts.into_iter().map(|comparison| contrast(terms.args(comparison))).collect(),
             theory: rule.theory,
         })
     }

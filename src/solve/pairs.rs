@@ -1,12 +1,16 @@
 //! What a trigger `m = n` matches: every two terms that may have to differ.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
 use super::candidate::Candidate;
 use super::egraph::NodeId;
+use super::instances::{Instances, bindings_of};
 use super::relevance::relevant_subterms;
+use super::snapshot::Snapshot;
 use super::solver::Solver;
-use crate::kernel::{Head, Unknown};
+use crate::kernel::{Graph, Head, Program, Unknown};
 use crate::term::{OpId, SortId, TermId};
 
 /// Each two of the exposed terms make an instance.
@@ -34,6 +38,7 @@ impl Solver {
             }
         }
         let paired = self.components_of(|head| if let Head::Pair(component) = head { Some(component) } else { None });
+        pairs.extend(self.contrasted_by_rules(candidate, &paired)?);
         let mut values = FxHashSet::default();
         exposed.retain(|&node| {
             paired.contains(&self.graph.shape(node).component) && values.insert(candidate.values[node.index()])
@@ -44,6 +49,38 @@ impl Solver {
             )));
         }
         Ok((pairs, exposed))
+    }
+
+    /// The pairs that matches of rules count on to differ. An instance that the model satisfies is never made,
+    /// so its comparisons are no atoms.
+    fn contrasted_by_rules(
+        &mut self,
+        candidate: &Candidate,
+        paired: &FxHashSet<SortId>,
+    ) -> Result<BTreeSet<(NodeId, NodeId)>, Unknown> {
+        let Solver { terms, graph, budget, instances: Instances { axioms, matcher, .. }, .. } = self;
+        let (mut pairs, mut snapshot) = (BTreeSet::new(), None);
+        for axiom in axioms.iter().filter(|axiom| axiom.witness.is_none()) {
+            for (_, sides) in axiom.contrasts.iter().filter(|(component, _)| paired.contains(component)) {
+                let snapshot =
+                    &*snapshot.get_or_insert_with(|| Snapshot::new(graph, &candidate.values, vec![], vec![]));
+                matcher.search(snapshot, &axiom.pattern, None, budget, |registers| {
+                    let mut values = bindings_of(graph, axiom, registers);
+                    axiom
+                        .bound
+                        .iter()
+                        .for_each(|&at| values[at] = candidate.values[registers[at].index()].unwrap_or(values[at]));
+                    let node_of = |side: &Program| {
+                        let instance = side.instantiate(terms, &values);
+                        snapshot.leaf(candidate.model.evaluate(terms, instance, &mut |_, _, _| None)?)
+                    };
+                    let nodes: Vec<NodeId> = sides.iter().filter_map(node_of).collect();
+                    pairs.extend(nodes.iter().flat_map(|&a| nodes.iter().map(move |&b| (a, b))).filter(|(a, b)| a < b));
+                    Ok(())
+                })?;
+            }
+        }
+        Ok(pairs)
     }
 
     fn components_of(&self, select: impl Fn(Head) -> Option<SortId>) -> FxHashSet<SortId> {
