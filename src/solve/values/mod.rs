@@ -4,11 +4,11 @@ mod naming;
 mod supply;
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::model::is_final;
 use super::{Config, Model, Outcome, Session};
-use crate::kernel::{Budget, is_commutative};
+use crate::kernel::{Budget, axioms_of, is_commutative};
 use crate::term::{Args, OpId, Role, TermId, Terms};
 use crate::theory::Module;
 use supply::Supply;
@@ -21,6 +21,8 @@ pub struct Values {
     /// For the built-in terms over values that an oracle can only name.
     model: Model,
     supply: Supply,
+    /// What [`linked_ops`] gave for each operator that lacked a row.
+    linked: FxHashMap<OpId, FxHashSet<OpId>>,
 }
 
 /// Whether values alone say what the operator gives, as they do for `select`, so that its table is of no interest.
@@ -34,17 +36,37 @@ fn is_structural(terms: &Terms, op: OpId) -> bool {
             })
 }
 
+/// The operator, and those whose rows bear on its own by way of a theory or a rule. None if it is free.
+fn linked_ops(Module { terms, theories }: &Module, op: OpId) -> FxHashSet<OpId> {
+    if is_structural(terms, op) {
+        return FxHashSet::from_iter([op]);
+    }
+    let has_rows = |&op: &OpId| terms.signature.op(op).builtin.is_none() && !is_structural(terms, op);
+    let of_theory = |theory| {
+        let declared = terms.signature.op_ids().filter(|&op| terms.signature.op(op).theory == Some(theory));
+        let of_rule = |rule| terms.subterms(&theories.rule(rule).terms()).into_iter().map(|part| terms.op(part));
+        declared.chain(axioms_of(theories, theory).flat_map(of_rule)).filter(has_rows).collect()
+    };
+    let (mut groups, mut linked): (Vec<Vec<OpId>>, FxHashSet<OpId>) =
+        (theories.theory_ids().map(of_theory).collect(), FxHashSet::default());
+    while let Some(next) = groups.iter().position(|group| group.iter().any(|it| *it == op || linked.contains(it))) {
+        linked.extend(groups.swap_remove(next));
+    }
+    linked
+}
+
 impl Values {
     pub fn new(module: &mut Module, model: &Model) -> Values {
-        let mut values = Values { tables: IndexMap::default(), model: model.clone(), supply: Supply::default() };
-        values.absorb(&mut module.terms, model, |_, _| true);
+        let (tables, supply, linked) = Default::default();
+        let mut values = Values { tables, model: model.clone(), supply, linked };
+        values.absorb(&mut module.terms, model, |_| true);
         values
     }
 
-    fn absorb(&mut self, terms: &mut Terms, model: &Model, is_wanted: impl Fn(&Terms, OpId) -> bool) {
+    fn absorb(&mut self, terms: &mut Terms, model: &Model, is_wanted: impl Fn(OpId) -> bool) {
         let names = naming::name_elements(terms, model, &mut self.supply);
         let proper = |value: &TermId| *names.get(value).unwrap_or(value);
-        for op in model.ops().into_iter().filter(|&op| is_wanted(terms, op)) {
+        for op in model.ops().into_iter().filter(|&op| is_wanted(op)) {
             let rows = self.tables.entry(op).or_default();
             for (args, result) in model.rows(op) {
                 rows.entry(args.iter().map(proper).collect()).or_insert(proper(&result));
@@ -70,7 +92,7 @@ impl Values {
         last.unwrap_or_else(|| self.supply.nth(&mut module.terms, sort, 0))
     }
 
-    /// The value of a ground term. Where a theory's operator has no row, its rules are asked, within the budget.
+    /// The value of a ground term. Where an operator that is not free has no row, the rules are asked, within the budget.
     pub fn evaluate(&mut self, module: &mut Module, root: TermId, config: &Config, budget: &Budget) -> Option<TermId> {
         let mut known: FxHashMap<TermId, Option<TermId>> = FxHashMap::default();
         for term in module.terms.subterms(&[root]) {
@@ -117,15 +139,16 @@ impl Values {
                 value.or_else(|| by_zero.and_then(|(op, args)| self.apply(module, op, &args, config, budget)))
             }
             _ if matches!(declared.role, Role::DatatypeConstructor { .. }) => Some(terms.app(op, args)),
-            _ => match (self.row(terms, op, args), declared.theory) {
-                (Some(value), _) => Some(value),
-                (None, None) => Some(self.otherwise(module, op)),
-                (None, Some(_)) => self.extend(module, op, args, config, budget),
-            },
+            _ => self.row(terms, op, args).or_else(|| {
+                match self.linked.entry(op).or_insert_with(|| linked_ops(module, op)).is_empty() {
+                    true => Some(self.otherwise(module, op)),
+                    false => self.extend(module, op, args, config, budget),
+                }
+            }),
         }
     }
 
-    /// Finds a result that the rules allow, given the rows that the operator's theory has so far, and keeps it.
+    /// Finds a result that the rules allow, given the rows that the linked operators have so far, and keeps it.
     fn extend(
         &mut self,
         module: &mut Module,
@@ -135,13 +158,9 @@ impl Values {
         budget: &Budget,
     ) -> Option<TermId> {
         let terms = &mut module.terms;
-        let (theory, is_alone) = (terms.signature.op(op).theory, is_structural(terms, op));
-        let is_related =
-            |terms: &Terms, other: OpId| other == op || !is_alone && terms.signature.op(other).theory == theory;
+        let (linked, is_alone) = (self.linked[&op].clone(), is_structural(terms, op));
         let mut session = Session::new(config.clone());
-        for (&other, rows) in
-            self.tables.iter().filter(|&(&other, _)| !is_alone && is_related(terms, other)).collect::<Vec<_>>()
-        {
+        for (&other, rows) in self.tables.iter().filter(|(other, _)| !is_alone && linked.contains(other)) {
             for (args, &result) in rows {
                 let application = terms.app(other, args);
                 session.assert(terms.equal(application, result));
@@ -152,7 +171,7 @@ impl Values {
         session.assert(terms.equal(result, application));
         let Outcome::Sat(model) = session.check(module, &[], budget).outcome else { return None };
         let result = module.terms.op(result);
-        self.absorb(&mut module.terms, &model, |terms, other| other == result || is_related(terms, other));
+        self.absorb(&mut module.terms, &model, |other| other == result || linked.contains(&other));
         let value = *self.tables.shift_remove(&result)?.first()?.1;
         Some(*self.tables.entry(op).or_default().entry(Args::from_slice(args)).or_insert(value))
     }
