@@ -6,11 +6,11 @@ use rustc_hash::FxHashMap;
 use super::conjunction::{Conjunction, ConjunctionOracle, Decision, Procedure, Valuation};
 use super::equalities::{Definitions, Equalities, Sides};
 use super::equational::Equational;
-use super::finite::is_roomy;
+use super::finite::{is_roomy, too_few_values};
 use crate::kernel::{Attachment, Budget, Unknown};
 use crate::rewrite::{Completion, Identities};
-use crate::syntax::{show, show_sort};
-use crate::term::{TermId, Terms, TheoryId};
+use crate::syntax::show;
+use crate::term::{SortId, TermId, Terms, TheoryId};
 use crate::theory::Theories;
 
 /// Superposition stops at this much effort, and `EFFORT_PER_EQUATION` for each equation that was asserted.
@@ -40,7 +40,9 @@ impl StandIns {
     fn purify(&mut self, root: TermId, axioms: &Equational, terms: &mut Terms) -> TermId {
         let pure = terms.replace(root, |terms, term| {
             let count = self.leaves.len();
-            let is_alien = !axioms.owns(terms.op(term)) && !terms.args(term).is_empty();
+            // An element of the input, such as a string, could be taken for a stand-in.
+            let is_alien =
+                !axioms.owns(terms.op(term)) && !terms.args(term).is_empty() || terms.as_element(term).is_some();
             is_alien.then(|| *self.leaves.entry(term).or_insert_with(|| terms.element(count, terms.sort(term))))
         });
         self.identities.translate(pure, terms)
@@ -118,13 +120,13 @@ impl Superposition {
             return Some(completion.unfinished());
         }
         let signature = &terms.signature;
-        let mut arguments = self.axioms.ops.iter().flat_map(|&op| &signature.op(op).ranks).flat_map(|rank| &rank.args);
-        if let Some(&sort) = arguments.find(|&&sort| !self.axioms.owns_sort(sort, terms) && !is_roomy(sort, signature))
-        {
-            let sort = show_sort(signature, sort);
-            return Some(Unknown::Oracle(format!(
-                "the sort {sort} may have too few values for a model of the equations"
-            )));
+        let ranks = || self.axioms.ops.iter().flat_map(|&op| &signature.op(op).ranks);
+        let is_argument =
+            |&sort: &SortId| ranks().flat_map(|rank| &rank.args).any(|&due| signature.is_subsort(sort, due));
+        let is_scarce = |&sort: &SortId| !self.axioms.owns_sort(sort, terms) && !is_roomy(sort, signature);
+        let sorts = ranks().flat_map(|rank| rank.args.iter().copied().chain([rank.result]));
+        if let Some(sort) = sorts.filter(is_scarce).find(is_argument) {
+            return Some(too_few_values(sort, "for a model of the equations", signature));
         }
         // The ordering cannot tell two arrangements of a list apart, so it may give an instance no direction either.
         let mut axioms = self.axioms.ops.iter().map(|&op| signature.op(op).axioms);

@@ -62,7 +62,7 @@ fn extensions(theory: TheoryId, theories: &Theories, terms: &Terms) -> Vec<Theor
     let ops =
         signature.op_ids().map(|op| signature.op(op)).filter(|op| op.is_constructor() && op.ranks.iter().any(builds));
     let owners = ops.filter_map(|op| op.theory).map(|owner| theories.theory(owner).within.unwrap_or(owner));
-    owners.filter(|&owner| theories.theory(owner).is_generated()).collect()
+    owners.filter(|owner| theories.generators.contains(owner)).collect()
 }
 
 impl Equational {

@@ -1,10 +1,17 @@
 //! What an oracle can know about the size of a sort that it does not own.
 
+use crate::kernel::Unknown;
+use crate::syntax::show_sort;
 use crate::term::{Number, Signature, SortId, SortKind, TermId, Terms};
 
 /// Whether a model may give the sort as many values as it likes.
 pub fn is_roomy(sort: SortId, signature: &Signature) -> bool {
     signature.sort(sort).cardinality.may_be_infinite()
+}
+
+/// The doubt about a model that takes the sort to be roomy.
+pub fn too_few_values(sort: SortId, purpose: &str, signature: &Signature) -> Unknown {
+    Unknown::Oracle(format!("the sort {} may have too few values {purpose}", show_sort(signature, sort)))
 }
 
 /// A term for each value of `Bool`, an enumeration or a bit-vector sort, if it has no more than `at_most`.

@@ -15,7 +15,7 @@ use super::passive::Passive;
 use super::prepare::{Choices, break_symmetry};
 use super::sat::{FalseClause, Sat};
 use super::shostak::Solutions;
-use super::sizes::{Reliance, reliances};
+use super::sizes::Sizes;
 use super::{Config, Event, Stats};
 use crate::kernel::{Atoms, Budget, Lemma, Lit, Outbox, Play, ROOM, Unknown, axioms_of, roomy};
 use crate::term::{OpId, TermId, Terms};
@@ -76,7 +76,7 @@ pub struct Solver {
     pub play: Play,
     /// Why a checked model would still not justify `sat`.
     pub doubt: Option<String>,
-    pub reliances: Vec<Reliance>,
+    pub sizes: Sizes,
 
     pub sat: Sat,
     pub atoms: Atoms,
@@ -174,7 +174,7 @@ impl Solver {
             budget: Budget::default(),
             play,
             doubt,
-            reliances: reliances(&in_play, theories),
+            sizes: Sizes::new(&in_play, theories, terms),
             sat: Sat::default(),
             atoms: Atoms::default(),
             facts,

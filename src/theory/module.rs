@@ -47,6 +47,8 @@ pub struct Theory {
     pub completeness: Completeness,
     /// The sorts of its `complete when infinite`.
     pub infinite: Vec<SortId>,
+    /// The sorts that this instance was given, directly or by a view.
+    pub given_sorts: Vec<SortId>,
 }
 
 impl Theory {
@@ -67,15 +69,16 @@ impl Theory {
             oracle: None,
             completeness: Completeness::Unclaimed,
             infinite: Vec::new(),
+            given_sorts: Vec::new(),
         }
     }
 }
 
-/// How many rules and theories there were at some point of loading.
+/// How many rules and generated theories were in force at some point of loading.
 #[derive(Clone, Copy, Debug)]
 pub struct Horizon {
     rules: usize,
-    theories: usize,
+    generators: usize,
 }
 
 /// The theories of a module, and their rules.
@@ -85,6 +88,8 @@ pub struct Theories {
     rules: Vec<Rule>,
     /// The names of rules that are never to be in force.
     left_out: Vec<Name>,
+    /// The theories with `oracle variants` that are in force, in the order of their first use.
+    pub generators: Vec<TheoryId>,
 }
 
 impl Theories {
@@ -143,17 +148,15 @@ impl Theories {
     }
 
     pub fn horizon(&self) -> Horizon {
-        Horizon { rules: self.rules.len(), theories: self.theories.len() }
+        Horizon { rules: self.rules.len(), generators: self.generators.len() }
     }
 
     /// The theories without the rules and the constructors that came after the horizon, if any did.
     /// A query does not see what its file says further down.
-    pub fn as_of(&self, Horizon { rules: horizon, theories }: Horizon) -> Option<Theories> {
-        (horizon < self.rules.len() || self.theories.iter().skip(theories).any(Theory::is_generated)).then(|| {
+    pub fn as_of(&self, Horizon { rules: horizon, generators }: Horizon) -> Option<Theories> {
+        (horizon < self.rules.len() || generators < self.generators.len()).then(|| {
             let mut earlier = self.clone();
-            for later in earlier.theories.iter_mut().skip(theories).filter(|later| later.is_generated()) {
-                later.oracle = None;
-            }
+            earlier.generators.truncate(generators);
             for theory in &mut earlier.theories {
                 // Its `complete` may be about the rules that come later.
                 if theory.rules.last().is_some_and(|rule| rule.index() >= horizon)

@@ -6,15 +6,17 @@
 mod tests;
 mod words;
 
+use std::collections::BTreeSet;
+
 use fixedbitset::FixedBitSet;
 
 use self::words::{Word, Words};
 use super::conjunction::{Conjunction, ConjunctionOracle, Decision, Procedure, Valuation, mention};
 use super::equalities::{Definitions, Equalities, Sides};
-use super::finite::{is_roomy, named_values};
+use super::finite::{is_roomy, named_values, too_few_values};
 use crate::kernel::{Attachment, Budget, Unknown};
 use crate::rewrite::carriers;
-use crate::term::{OpId, SortKind, TermId, Terms, TheoryId};
+use crate::term::{OpId, SortId, SortKind, TermId, Terms, TheoryId};
 use crate::theory::Theories;
 
 /// The most values of a finite sort for which search fills in the operator's whole table.
@@ -34,19 +36,22 @@ pub fn attach(theory: TheoryId, theories: &Theories, terms: &mut Terms) -> Resul
     let mut facts: Vec<TermId> = Vec::new();
     facts.extend(signature.op(op).axioms.identity.map(|identity| mention(identity, theory, terms)));
     let mut doubt = None;
-    for carrier in carriers(op, &terms.signature) {
+    // An overload confines some products to a subsort, which may be finite though the carrier is not.
+    let ranks = terms.signature.op(op).ranks.clone();
+    let mut sorts = carriers(op, &terms.signature);
+    sorts.extend(ranks.iter().map(|rank| rank.result));
+    for id in sorts.into_iter().collect::<BTreeSet<SortId>>() {
         // A theory that declares both the sort and the operator answers for the two together, by `complete`.
-        let sort = terms.signature.sort(carrier);
+        let sort = terms.signature.sort(id);
         let is_vouched =
             sort.kind == SortKind::Free && sort.theory.is_some() && sort.theory == theories.theory(theory).within;
-        match named_values(carrier, MAX_TABLE_SIDE, terms) {
+        let is_closed = ranks.iter().all(|rank| (rank.result == id) == (rank.args == [id, id]));
+        match named_values(id, MAX_TABLE_SIDE, terms).filter(|_| is_closed) {
             Some(values) => facts.extend(table(op, &values, terms)),
-            None if is_vouched || is_roomy(carrier, &terms.signature) => {}
+            None if is_vouched || is_roomy(id, &terms.signature) => {}
             None => {
-                let (op, sort) = (&terms.signature.op(op).name, &terms.signature.sort(carrier).name);
-                doubt = Some(Unknown::Oracle(format!(
-                    "the sort {sort} may have too few values to keep `{op}` associative"
-                )));
+                let purpose = format!("to keep `{}` associative", terms.signature.op(op).name);
+                doubt = Some(too_few_values(id, &purpose, &terms.signature));
             }
         }
     }

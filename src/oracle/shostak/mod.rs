@@ -9,9 +9,10 @@ use equations::Equations;
 use linear::Linear;
 
 use super::conjunction::{Conjunction, ConjunctionOracle, Decision, Procedure, Valuation};
+use super::finite::{is_roomy, too_few_values};
 use crate::kernel::{Attachment, Budget, SolutionSet, Solvable, Unknown, axioms_of};
 use crate::term::{OpId, SortId, TermId, Terms, TheoryId};
-use crate::theory::{Body, Theories};
+use crate::theory::{Body, Completeness, Theories};
 
 /// The fresh parameters that one solver has made.
 #[derive(Default)]
@@ -51,12 +52,26 @@ pub fn solvable(in_play: &[TheoryId], theories: &Theories, terms: &Terms) -> Res
 struct Shostak {
     /// The reason for a solution is an equation, with its position in the conjunction.
     solutions: SolutionSet<(usize, TermId)>,
+    doubt: Option<Unknown>,
 }
 
 pub fn attach(theory: TheoryId, theories: &Theories, terms: &Terms) -> Result<Attachment, Unknown> {
     let solutions = SolutionSet::new(Box::new(Equations::new(theory, theories, terms)?));
-    let oracle = Box::new(ConjunctionOracle::new(Shostak { solutions }, Vec::new()));
+    let scarce = scarce_part(theory, terms).filter(|_| theories.theory(theory).completeness != Completeness::Claimed);
+    let doubt = scarce.map(|sort| too_few_values(sort, "to keep canonical forms apart", &terms.signature));
+    let oracle = Box::new(ConjunctionOracle::new(Shostak { solutions, doubt }, Vec::new()));
     Ok(Attachment { theories: vec![theory], decides_equations: is_pure(theory, theories, terms), oracle })
+}
+
+/// Another theory's sort, perhaps finite, whose values its operators both take and give. The equations may
+/// then make a sort of its own finite too, as that of the pairs of truth values is.
+fn scarce_part(theory: TheoryId, terms: &Terms) -> Option<SortId> {
+    let signature = &terms.signature;
+    let ops =
+        || signature.op_ids().map(|op| signature.op(op)).filter(|op| op.theory == Some(theory) && &*op.name != "solve");
+    let is_taken = |sort: &SortId| ops().flat_map(|op| &op.ranks).any(|rank| rank.args.contains(sort));
+    let mut results = ops().flat_map(|op| &op.ranks).map(|rank| rank.result);
+    results.find(|sort| signature.sort(*sort).theory != Some(theory) && !is_roomy(*sort, signature) && is_taken(sort))
 }
 
 /// Whether the canonizer's equations have only the theory's own operators. The oracle would not
@@ -96,6 +111,6 @@ impl Procedure for Shostak {
             }
         }
         let forms = conjunction.seen.iter().map(|&term| Ok((term, solutions.form(terms, term, budget)?)));
-        Ok(Decision::Model(Valuation { values: forms.collect::<Result<_, Unknown>>()?, doubt: None }))
+        Ok(Decision::Model(Valuation { values: forms.collect::<Result<_, Unknown>>()?, doubt: self.doubt.clone() }))
     }
 }

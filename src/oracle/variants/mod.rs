@@ -16,10 +16,10 @@ use self::search::Search;
 use super::conjunction::{Conjunction, ConjunctionOracle, Decision, Procedure, Valuation};
 use super::equalities::Equalities;
 use super::equational::Equational;
-use super::finite::{is_roomy, named_values};
+use super::finite::{is_roomy, named_values, too_few_values};
 use crate::kernel::{Attachment, Budget, Unknown};
 use crate::rewrite::Fresh;
-use crate::syntax::{show, show_sort};
+use crate::syntax::show;
 use crate::term::{Args, SortId, TermId, Terms, TheoryId};
 use crate::theory::Theories;
 
@@ -175,10 +175,7 @@ fn doubt_atoms(values: &FxHashMap<TermId, TermId>, Context { algebra, terms, .. 
     let sort = invented
         .map(|atom| terms.sort(atom))
         .find(|&sort| !algebra.theory.owns_sort(sort, terms) && !is_roomy(sort, &terms.signature))?;
-    Some(Unknown::Oracle(format!(
-        "the sort {} may have too few values for the constructor terms over it",
-        show_sort(&terms.signature, sort)
-    )))
+    Some(too_few_values(sort, "for the constructor terms over it", &terms.signature))
 }
 
 impl Procedure for VariantSat {

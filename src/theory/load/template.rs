@@ -133,8 +133,8 @@ impl Loader {
         let name = self.instance_name(id, arguments)?;
         let Template { block, scope, directory, .. } = &self.templates[id.index()];
         let (block, mut context) = (block.clone(), Context::inside(scope, directory.clone()));
-        let theory =
-            self.module.theories.add_theory(Theory { span: Some(block.name.span.clone()), ..Theory::named(name) });
+        let (span, given_sorts) = (Some(block.name.span.clone()), self.sorts_given_by(arguments));
+        let theory = self.module.theories.add_theory(Theory { span, given_sorts, ..Theory::named(name) });
         context.theory = Some(theory);
         let instance = Instance {
             template: id,
@@ -159,6 +159,15 @@ impl Loader {
         exports.remove(|meaning| meaning.as_op().is_some_and(|op| signature.op(op).role == Role::Internal));
         self.instances.entry(theory).and_modify(|instance| instance.exports = Arc::new(exports));
         Ok(theory)
+    }
+
+    fn sorts_given_by(&self, arguments: &[Argument]) -> Vec<SortId> {
+        let sorts = |&argument: &Argument| match argument {
+            Argument::Sort(sort) => vec![sort],
+            Argument::Number(_) => Vec::new(),
+            Argument::View(view) => self.views[view.index()].names.bindings().filter_map(|it| it.1.as_sort()).collect(),
+        };
+        arguments.iter().flat_map(sorts).collect()
     }
 
     /// Also checks the arguments, and the limits on expansion.
@@ -251,7 +260,11 @@ impl Loader {
                 for rule in rules {
                     self.module.theories.add_rule(rule);
                 }
-                pending.extend(&self.module.theories.theory(theory).uses);
+                let theories = &mut self.module.theories;
+                if theories.theory(theory).is_generated() {
+                    theories.generators.push(theory);
+                }
+                pending.extend(&theories.theory(theory).uses);
             }
         }
     }
