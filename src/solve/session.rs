@@ -37,6 +37,17 @@ struct Kept {
     stale: bool,
 }
 
+impl Kept {
+    /// Whether rules may have refuted, from leftover terms, what they would not refute without them.
+    /// They cannot where each theory is complete, unless that claim is so wrong that the instances alone are refuted.
+    fn is_tainted(&self) -> bool {
+        let solver = &self.solver;
+        self.stale
+            && !solver.instances.axioms.is_empty()
+            && (solver.doubt.is_some() || solver.sizes.are_relied_on() || solver.refuted)
+    }
+}
+
 /// Assertions in nested scopes. It holds terms of one module, which every call must be given.
 /// After [`Session::pop`], the module may be truncated to what it was at the matching `push`
 /// only if [`Session::forget`] is called too.
@@ -91,11 +102,16 @@ impl Session {
 
     /// Decides the assertions together with the assumptions, which are any formulas.
     pub fn check(&mut self, module: &mut Module, assumptions: &[TermId], budget: &Budget) -> Report {
+        self.kept.take_if(|kept| kept.is_tainted());
         let stale = self.kept.as_ref().is_some_and(|kept| kept.stale);
         let mut report = self.attempt(module, assumptions, budget);
-        // Leftovers may be what cannot be decided, and must not change the answer.
-        if stale && matches!(report.outcome, Outcome::Unknown(_)) && budget.check().is_ok() {
+        // Leftovers must not change the answer. They may be what cannot be decided, or what rules refute.
+        let is_suspect = self.kept.take_if(|kept| kept.is_tainted()).is_some();
+        if stale && (is_suspect || matches!(report.outcome, Outcome::Unknown(_))) && budget.check().is_ok() {
             report = self.attempt(module, assumptions, budget);
+        }
+        if let Some(kept) = &mut self.kept {
+            kept.stale |= !assumptions.is_empty();
         }
         report
     }
@@ -163,7 +179,6 @@ impl Session {
         let report = Report { why_not: why_not.unwrap_or_default(), ..solver.report(outcome) };
         if !solver.spent && !matches!(report.outcome, Outcome::Unknown(_)) {
             kept.asserted = lasting;
-            kept.stale |= !assumptions.is_empty();
             kept.first_size.get_or_insert(kept.solver.atoms.count());
             self.kept = Some(kept);
         }

@@ -42,6 +42,11 @@ impl Sizes {
         }
         sizes
     }
+
+    /// Whether some theory is complete only when a sort is infinite.
+    pub fn are_relied_on(&self) -> bool {
+        !self.reliances.is_empty()
+    }
 }
 
 /// The free sorts, of the theories that it uses, that have a constructor.

@@ -1,0 +1,12 @@
+; The terms of popped scopes must not set off rules, or the last answer would differ from the first.
+(declare-sort U 0)
+(declare-fun flip (U) U)
+(declare-const a U)
+(declare-const b U)
+(assert (forall ((x U)) (! (= (flip (flip x)) x) :pattern ((flip (flip x))))))
+(push) (pop)
+(define-fun merged () Bool (and (= (flip a) (flip b)) (distinct a b)))
+(push) (assert merged) (check-sat) (pop)
+(push) (assert (distinct (flip (flip a)) a)) (check-sat) (pop)
+(push) (assert (distinct (flip (flip b)) b)) (check-sat) (pop)
+(push) (assert merged) (check-sat) (pop)
