@@ -150,6 +150,32 @@ fn reals_agree_with_elimination() {
     }
 }
 
+/// Narrow bounds around a point that was chosen first, with coefficients of up to five digits. Its reals are eighths.
+#[test]
+fn a_planted_solution_is_never_cut_off() {
+    let module = Module::from_text("use Int use Real const a, b, c, d : Int const x, y : Real").unwrap();
+    let mut rng = Rng::with_seed(5);
+    for _ in 0..400 {
+        let (mut context, mut asserted) = (Context::new(&module), Vec::new());
+        let (size, reals) = ([3, 40, 900, 30_000][rng.usize(..4)], rng.usize(..3));
+        let names = &["a", "b", "c", "d", "x", "y"][rng.usize(..3)..4 + reals];
+        let eighths: Vec<i64> = names.iter().map(|&name| rng.i64(-50..50) * if name < "x" { 8 } else { 1 }).collect();
+        for _ in 0..rng.usize(1..=names.len() + 1) {
+            let coefficients: Vec<i64> = names.iter().map(|_| rng.i64(-size..=size) * rng.i64(0..3).min(1)).collect();
+            let summands: Vec<String> =
+                coefficients.iter().zip(names).map(|(c, name)| format!("{c} * {name}")).collect();
+            let value: i64 = coefficients.iter().zip(&eighths).map(|(c, eighths)| c * eighths).sum();
+            for (sign, relation) in [(-1, ">"), (1, "<")].into_iter().skip(usize::from(rng.u8(..4) == 0)) {
+                let room = [0, 1, 8, size][rng.usize(..4)];
+                let weak = if room == 0 || rng.bool() { "=" } else { "" };
+                asserted.push(format!("{} {relation}{weak} {}/8", summands.join(" + "), value + sign * room));
+                assert(&mut context, &asserted[asserted.len() - 1]);
+            }
+        }
+        expect(&mut context, true, &asserted);
+    }
+}
+
 /// Long enough for rows to be set aside and for fixed variables to be dropped.
 #[test]
 fn long_chains_keep_their_total() {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::basis::Basis;
 use super::gomory::MAX_BITS;
 use super::{Cut, Gap, Split};
 use crate::kernel::Budget;
@@ -171,6 +172,21 @@ impl Lattice {
         self.meanings.push(meaning);
         sum.retain(|(_, coefficient)| !coefficient.is_zero());
         sum.push((parameter, divisor));
+    }
+
+    /// Trades these integer parameters for the coordinates of another basis, and gives what each of those means.
+    pub fn change_basis(&mut self, parameters: &[Variable], basis: &Basis) -> &[Sum] {
+        let first = self.meanings.len();
+        for coordinate in &basis.coordinates {
+            let sum: Sum = parameters.iter().zip(coordinate).map(|(&old, &times)| (old, times.into())).collect();
+            self.meanings.push(self.meaning(&sum));
+        }
+        for (index, &old) in parameters.iter().enumerate() {
+            let new = (self.first_new + first..).map(Variable::new);
+            let sum = collect_sum(new.zip(&basis.vectors).map(|(new, vector)| (new, vector[index].into())).collect());
+            self.substitute(old, Affine { sum, ..Affine::default() }, None);
+        }
+        &self.meanings[first..]
     }
 
     /// A sum of parameters as a sum of structural variables.

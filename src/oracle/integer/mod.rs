@@ -1,10 +1,12 @@
 //! From a solution over the reals towards one whose integers are whole.
 
+mod basis;
 mod cube;
 mod divisibility;
 mod gomory;
 mod lattice;
 mod patch;
+mod shape;
 mod strip;
 
 pub use divisibility::gcd_test;
@@ -88,6 +90,8 @@ pub struct Strategy {
     steps: u32,
     equations: Backoff,
     cube: Backoff,
+    /// Sums to branch on, from the last reduced basis.
+    directions: Vec<Sum>,
 }
 
 /// One step in this many tries cuts, and another a branch across the current face.
@@ -97,7 +101,8 @@ const STEPS_BEFORE_STRIPS: u32 = 32;
 
 impl Strategy {
     pub fn new() -> Strategy {
-        Strategy { steps: 0, equations: Backoff { wait: 0, period: 0 }, cube: Backoff { wait: 0, period: 3 } }
+        let (equations, cube) = (Backoff { wait: 0, period: 0 }, Backoff { wait: 0, period: 3 });
+        Strategy { steps: 0, equations, cube, directions: Vec::new() }
     }
 
     /// The values are within all bounds, before and after.
@@ -113,6 +118,9 @@ impl Strategy {
         if let Some(step) = self.use_equations(simplex, budget) {
             return Ok(step);
         }
+        if let Some(split) = self.split_direction(simplex) {
+            return Ok(Step::Branch(split));
+        }
         if self.steps.is_multiple_of(CUT_PERIOD) {
             let cuts = gomory::cuts(simplex, &fractional);
             if !cuts.is_empty() {
@@ -127,6 +135,11 @@ impl Strategy {
             return Ok(Step::Branch(Split::around(sum, simplex)));
         }
         Ok(Step::Branch(Split::around(vec![(choose_branch(simplex, &fractional), Number::ONE)], simplex)))
+    }
+
+    fn split_direction(&self, simplex: &Simplex) -> Option<Split> {
+        let sum = self.directions.iter().find(|sum| !simplex.evaluate_sum(sum).is_integer())?;
+        Some(Split::around(sum.clone(), simplex))
     }
 
     fn use_equations(&mut self, simplex: &mut Simplex, budget: &Budget) -> Option<Step> {
@@ -147,9 +160,15 @@ impl Strategy {
             // No reward: two bounds can push each other along a wide range, one small step at a time.
             return Some(Step::Cuts(cuts));
         }
+        if cube {
+            self.directions = shape::fit(simplex, &mut lattice).unwrap_or_default();
+        }
         if cube && cube::round(simplex, &mut lattice, budget) {
             self.cube.reward();
             return Some(Step::Done);
+        }
+        if let Some(split) = self.split_direction(simplex) {
+            return Some(Step::Branch(split));
         }
         if self.steps > STEPS_BEFORE_STRIPS
             && let Some(split) = strip::thinnest(simplex, &mut lattice)
