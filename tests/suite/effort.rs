@@ -1,6 +1,7 @@
 //! How much work search takes on families where a naive one blows up. Work is counted, not timed.
 
 use eqloom::{Answer, Input, Module, Options, Report};
+use fastrand::Rng;
 
 fn answer(text: &str) -> Report {
     let mut options = Options::default();
@@ -11,6 +12,12 @@ fn answer(text: &str) -> Report {
 fn count(report: &Report, part: &str, what: &str) -> u64 {
     let work = report.stats.iter().find(|work| work.name == part).unwrap();
     work.counts.iter().find(|(name, _)| *name == what).unwrap().1
+}
+
+fn assert_verifies(text: &str, report: &Report) {
+    let proof = Input::from_text("it.proof", report.proof.as_ref().unwrap());
+    let verified = Module::from_text(text).unwrap().verify(&proof).unwrap().remove(0);
+    assert!(verified.fault.is_none() && verified.trusted.is_empty(), "{verified:?}");
 }
 
 fn joined(count: usize, separator: &str, part: impl Fn(usize) -> String) -> String {
@@ -34,10 +41,44 @@ fn two_pipelines_are_compared_stage_by_stage() {
     let report = answer(&text);
     assert_eq!(report.answer, Answer::Valid);
     assert!(count(&report, "search", "conflicts") < 1000);
+    assert_verifies(&text, &report);
+}
 
-    let proof = Input::from_text("it.proof", &report.proof.unwrap());
-    let verified = Module::from_text(&text).unwrap().verify(&proof).unwrap().remove(0);
-    assert!(verified.fault.is_none() && verified.trusted.is_empty(), "{verified:?}");
+/// An atom that is no difference keeps the table of distances out.
+#[test]
+fn shortest_paths_give_the_answers_of_the_simplex_with_fewer_conflicts() {
+    let (mut rng, mut conflicts, mut refuted) = (Rng::with_seed(1), [0, 0], 0);
+    for sort in ["Int", "Real"].repeat(6) {
+        let mut atom = || {
+            let (x, y) = (rng.usize(..14), rng.usize(1..14));
+            let relation = ["<=", "<", "<=", "<", "<=", "<", "=", "!="][rng.usize(..8)];
+            let scale = if sort == "Real" { "/3" } else { "" };
+            let other = if rng.u8(..10) == 0 { "0".into() } else { format!("x{}", (x + y) % 14) };
+            format!("x{x} - {other} {relation} {}{scale}", rng.i64(-6..7))
+        };
+        let clauses: Vec<String> = (0..75).map(|_| format!("({} or {})", atom(), atom())).collect();
+        let names = joined(14, ", ", |k| format!("x{k}"));
+        let text = format!("use {sort}  const {names}, far : {sort}  check q: {}", clauses.join(" and "));
+        let reports = [answer(&text), answer(&format!("{text} and x0 + x1 <= far"))];
+        assert_eq!(reports[0].answer, reports[1].answer, "{text}");
+        if reports[0].answer == Answer::Unsat {
+            assert_verifies(&text, &reports[0]);
+            refuted += 1;
+        }
+        (0..2).for_each(|way| conflicts[way] += count(&reports[way], "search", "conflicts"));
+    }
+    assert!((1..12).contains(&refuted) && conflicts[0] < conflicts[1], "{refuted} {conflicts:?}");
+}
+
+#[test]
+fn a_thin_skew_region_is_crossed_in_few_steps() {
+    let text = "use Int  const x, y, z : Int  define within(n : Int, low : Int) : Bool = low <= n and n <= low + 150
+         check q: within(283017*x - 245004*y + 90210*z, 11) and within(117033*x - 101291*y + 37286*z, 500)
+              and within(201790*x - 174711*y + 64345*z, 907)";
+    let report = answer(text);
+    assert_eq!(report.answer, Answer::Unsat);
+    assert!(count(&report, "search", "decisions") < 20);
+    assert_verifies(text, &report);
 }
 
 #[test]

@@ -5,6 +5,8 @@ mod atoms;
 mod cases;
 mod constraint;
 mod definitions;
+mod differences;
+mod distances;
 mod equalities;
 mod form;
 mod model;
@@ -17,6 +19,7 @@ use argument::Argument;
 use atoms::{Atom, AtomTable};
 pub use constraint::comparison;
 use constraint::{Constraint, Relation};
+use differences::Differences;
 use equalities::Split;
 pub use form::Form;
 use form::signed;
@@ -58,6 +61,9 @@ pub struct Linear {
     atoms_propagated: usize,
     bounds_propagated: usize,
     touched_rows: Vec<Variable>,
+    /// How many conflicts propagation has had from the simplex.
+    conflicts: usize,
+    differences: Option<Differences>,
 }
 
 impl Linear {
@@ -76,6 +82,8 @@ impl Linear {
             atoms_propagated: 0,
             bounds_propagated: 0,
             touched_rows: Vec::new(),
+            conflicts: 0,
+            differences: None,
         }
     }
 
@@ -187,8 +195,14 @@ impl Oracle for Linear {
 
     fn propagate(&mut self, host: &mut Host<'_>) -> Result<(), Conflict> {
         self.valuation.forget();
+        if self.propagate_differences(host)? {
+            return Ok(());
+        }
         match self.simplex.solve(host.budget) {
-            Err(Failure::Infeasible(explanation)) => return Err(self.conflict(explanation, host)),
+            Err(Failure::Infeasible(explanation)) => {
+                self.consider_differences();
+                return Err(self.conflict(explanation, host));
+            }
             Err(Failure::Unknown(_)) => return Ok(()),
             Ok(()) => {}
         }
@@ -216,6 +230,7 @@ impl Oracle for Linear {
             self.disequalities.truncate(size);
         }
         self.simplex.pop(levels);
+        self.differences.iter_mut().for_each(|differences| differences.backtrack(&self.simplex));
         self.bounds_propagated = self.bounds_propagated.min(self.simplex.bounds().all().len());
     }
 
