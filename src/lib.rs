@@ -25,6 +25,7 @@
 
 mod api;
 mod kernel;
+mod limits;
 mod lint;
 mod oracle;
 mod proof;

@@ -9,11 +9,14 @@ use ron::value::RawValue;
 use serde::Deserialize;
 
 use super::{Error, Format, Input, Module};
+use crate::limits::announce;
 use crate::oracle::ExternalSolver;
 use crate::syntax::{Diagnostic, Source, Span};
 use crate::theory::Combination;
 
 const VERSION: u32 = 1;
+/// About how long RON takes to read.
+const NANOS_A_BYTE: u64 = 10;
 
 /// Read first and alone, so that a later format is refused for its version and not for its fields.
 #[derive(Deserialize)]
@@ -84,6 +87,7 @@ impl<'a> Piece<'a> {
     }
 
     fn read<T: Deserialize<'a>>(&self) -> Result<T, Diagnostic> {
+        announce(NANOS_A_BYTE * self.text.len() as u64, 0);
         let options = ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME);
         options.from_str(self.text).map_err(|error| {
             let [start, end] = [error.span.start, error.span.end].map(|at| self.span().start + self.offset(at));

@@ -33,7 +33,7 @@ impl Context {
             let combination = Combination::load("shostak", Path::new("")).expect("a combination that is built in");
             Config { combination: Arc::new(combination), trace: false, ..self.config.clone() }
         };
-        let form = self.session.canonical_form(&mut self.loader.module, config, term, &budget)?;
+        let form = budget.enforce(|| self.session.canonical_form(&mut self.loader.module, config, term, &budget))??;
         Ok(form.map(|form| self.give(form)))
     }
 }

@@ -163,11 +163,11 @@ impl Context {
         let budget = self.budget();
         let module = &mut self.loader.module;
         // With no assertions there is nothing to keep a solver for, and facts cost less than assumptions.
-        let outcome = match self.session.assertions() {
+        let check = || match self.session.assertions() {
             [] => Session::check_once(&self.config, module, &assumptions, &budget),
             _ => self.session.check(module, &assumptions, &budget),
-        }
-        .outcome;
+        };
+        let outcome = budget.enforce(check).map_or_else(Outcome::Unknown, |report| report.outcome);
         let answer = goal.answer(&outcome);
         (self.last, self.values) = (Some((assumptions, outcome)), None);
         answer
@@ -185,7 +185,8 @@ impl Context {
         let (term, budget, module) = (self.take(term)?, self.budget(), &mut self.loader.module);
         let Some((_, Outcome::Sat(model))) = &self.last else { return Err(Error::NoModel) };
         let values = self.values.get_or_insert_with(|| Values::new(module, model));
-        match values.evaluate(module, term, &self.config, &budget) {
+        let value = budget.enforce(|| values.evaluate(module, term, &self.config, &budget));
+        match value.inspect_err(|_| self.last = None)? {
             Some(value) => Ok(self.give(value)),
             None => Err(Unknown::NoModel(format!("the model gives `{}` no value", show(&module.terms, term).brief())))?,
         }

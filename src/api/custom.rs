@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{Module, View};
 use crate::kernel::{Assumption, Unknown};
+use crate::limits::uninterrupted;
 use crate::oracle::BlackBox;
 use crate::term::{TermId, Terms};
 
@@ -36,7 +37,7 @@ impl Module {
         let decide = move |literals: &[Assumption], terms: &Terms| {
             let literals: Vec<_> =
                 literals.iter().map(|&(id, holds)| Literal { atom: View { terms, id }, holds }).collect();
-            oracle.satisfiable(&literals).ok_or_else(|| cannot_tell.clone())
+            uninterrupted(|| oracle.satisfiable(&literals)).ok_or_else(|| cannot_tell.clone())
         };
         self.registry.add_procedure(name, BlackBox(Arc::new(decide)));
     }
@@ -69,8 +70,9 @@ impl Module {
     /// # Ok::<(), eqloom::Error>(())
     /// ```
     pub fn add_condition(&mut self, name: &str, holds: impl Fn(&[View<'_>]) -> Option<bool> + Send + Sync + 'static) {
-        let ask =
-            move |args: &[TermId], terms: &Terms| holds(&args.iter().map(|&id| View { terms, id }).collect::<Vec<_>>());
+        let ask = move |args: &[TermId], terms: &Terms| {
+            uninterrupted(|| holds(&args.iter().map(|&id| View { terms, id }).collect::<Vec<_>>()))
+        };
         self.loader.declare_condition(name);
         self.registry.add_condition(name, Arc::new(ask));
     }

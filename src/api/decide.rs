@@ -50,12 +50,18 @@ pub struct Run<'a> {
 impl Run<'_> {
     pub fn describe(&self, name: &str, module: &mut Module, options: &Options, budget: &Budget) -> Report {
         let mut report = Report { name: name.into(), ..Report::new(self.goal.answer(&self.found.outcome)) };
+        let writing = budget.without_canceller();
         match &self.found.outcome {
-            Outcome::Sat(model) if options.model => report.model = Some(model_text(model, module)),
+            Outcome::Sat(model) if options.model => {
+                report.model = report.part("model", writing.enforce(|| model_text(model, module)));
+            }
             Outcome::Unsat(_) if options.core => {
-                let formulas = conjuncts(&mut module.terms, self.formulas);
-                let core = unsat_core::find(module, self.config, formulas, budget);
-                report.core = Some(core.map(|formula| show(&module.terms, formula).to_string()));
+                let core = writing.enforce(|| {
+                    let formulas = conjuncts(&mut module.terms, self.formulas);
+                    let core = unsat_core::find(module, self.config, formulas, budget);
+                    core.map(|formula| show(&module.terms, formula).to_string())
+                });
+                report.core = report.part("core", core);
             }
             Outcome::Unknown(Unknown::Timeout | Unknown::Memory | Unknown::Cancelled) => {
                 report.details.extend(busiest_rules(&self.found.stats));
@@ -65,15 +71,19 @@ impl Run<'_> {
         if let Some(rule) = &self.config.why_not {
             report.details.extend(self.found.why_not.iter().map(|finding| format!("why not {rule}: {finding}")));
         }
-        report.proof =
-            self.found.refutation.as_ref().map(|found| super::proof::text(name, self.formulas, found, module, budget));
+        if let Some(found) = &self.found.refutation {
+            let text = writing.enforce(|| super::proof::text(name, self.formulas, found, module, budget));
+            report.proof = report.part("proof", text);
+        }
+        if options.dot {
+            report.dot = report.part("drawing", writing.enforce(|| dot::render(name, self.found, &module.terms)));
+        }
         if options.trace {
-            report.trace = trace::render(self.found, module);
+            report.trace = trace::render(self.found, module, &writing);
         }
         if options.stats {
             report.stats = work(&self.found.stats);
         }
-        report.dot = options.dot.then(|| dot::render(name, self.found, &module.terms));
         report
     }
 }

@@ -1,5 +1,6 @@
 //! Limits on a query, and stopping one from outside.
 
+use std::panic::UnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -44,16 +45,17 @@ impl Limits {
     }
 }
 
-/// What loading may use. Loading cannot stop by itself, so it is for a program to watch from another thread.
+/// What loading may use.
 ///
 /// ```
 /// use eqloom::{Input, Limits, Module};
 ///
 /// let input = Input::from_text("small.rules", "check q: true");
 /// let allowance = Limits::default().with_time(std::time::Duration::from_secs(60)).for_loading(&[input.clone()]);
-/// let mut module = Module::new();
-/// module.load(&input)?;
-/// allowance.check()?;
+/// let mut module = allowance.enforce(|| {
+///     let mut module = Module::new();
+///     module.load(&input).map(|()| module)
+/// })??;
 /// module.set_limits(allowance.left());
 /// # Ok::<(), eqloom::Error>(())
 /// ```
@@ -65,6 +67,12 @@ pub struct Allowance {
 }
 
 impl Allowance {
+    /// Does work that reads, loads or verifies, and abandons it when it goes past a limit. That unwinds the work,
+    /// without a panic, so it must make the module that it fills. Where panics abort, the work is not stopped.
+    pub fn enforce<T>(&self, work: impl FnOnce() -> T + UnwindSafe) -> Result<T, Unknown> {
+        self.budget.enforce(work)
+    }
+
     /// The limit that has been reached, if one has.
     pub fn check(&self) -> Result<(), Unknown> {
         self.budget.check()

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use super::{Error, Format, Input, Limits};
+use crate::limits::uninterrupted;
 use crate::oracle::{ExternalSolver, Registry};
 use crate::solve::Config;
 use crate::syntax::Diagnostic;
@@ -12,7 +13,8 @@ use crate::theory::shipped::THEORIES;
 use crate::theory::{Combination, Loader, Query};
 
 static DEFAULT_COMBINATION: LazyLock<Arc<Combination>> = LazyLock::new(|| {
-    Arc::new(Combination::load("default", Path::new("")).expect("the built-in rules/default.rules is well formed"))
+    let loaded = uninterrupted(|| Combination::load("default", Path::new("")));
+    Arc::new(loaded.expect("the built-in rules/default.rules is well formed"))
 });
 
 /// Theories, declarations and the queries that wait for an answer, with the way to decide them.

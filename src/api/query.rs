@@ -26,7 +26,7 @@ impl Worker<'_> {
         let earlier = self.module.theories.as_of(query.horizon);
         let all = earlier.map(|earlier| std::mem::replace(&mut self.module.theories, earlier));
         let budget = self.limits.start(&self.options.canceller);
-        let found = self.dispatch(query, &budget);
+        let found = budget.enforce(|| self.dispatch(query, &budget)).flatten();
         let mut report = found.unwrap_or_else(|reason| Report::new(Answer::Unknown(reason)));
         if let Some(all) = all {
             self.module.theories = all;
@@ -46,7 +46,9 @@ impl Worker<'_> {
             QueryKind::Reduce(term) => Ok(self.reduce(*term, budget)),
             QueryKind::Search(search) => Ok(self.search(search, budget)),
             QueryKind::Prove(formula) => Ok(self.decide(Goal::Prove, *formula, query, budget)),
-            QueryKind::Simplify { term, assumptions } => Ok(self.simplify(*term, assumptions, query, budget)),
+            QueryKind::Simplify { term, assumptions } => {
+                Ok(self.simplify(*term, assumptions, query, &budget.with_reserve()))
+            }
             QueryKind::Variants { term, variables, first } => {
                 Listing { variables, wanted: *first, budget }.variants(*term, self.module)
             }

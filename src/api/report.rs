@@ -109,6 +109,11 @@ impl Report {
         }
     }
 
+    /// A part of the report, unless a limit stopped the work on it, which is then noted.
+    pub(super) fn part<T>(&mut self, name: &str, made: Result<T, Unknown>) -> Option<T> {
+        made.inspect_err(|reason| self.details.push(format!("the {name} is left out: {reason}"))).ok()
+    }
+
     /// Whether the answer is the expected one, or none is expected.
     pub fn passed(&self) -> bool {
         self.expected.as_ref().is_none_or(|expected| *expected == self.answer.to_string())

@@ -39,7 +39,10 @@ impl Worker<'_> {
     pub fn reduce(&mut self, term: TermId, budget: &Budget) -> Report {
         let derivation = self.options.trace.then(|| Inquiry::new(self.module, &mut self.config).derive(term, budget));
         let mut report = self.normal_form(term, budget).unwrap_or_else(|reason| Report::new(Answer::Unknown(reason)));
-        report.trace.extend(derivation.into_iter().flat_map(|steps| trace::render_derivation(&steps, self.module)));
+        if let Some(steps) = derivation {
+            let lines = budget.without_canceller().enforce(|| trace::render_derivation(&steps, self.module));
+            report.trace = report.part("derivation", lines).unwrap_or_default();
+        }
         report
     }
 
@@ -54,7 +57,10 @@ impl Worker<'_> {
         let exploration = Inquiry::new(self.module, &mut self.config).search(search, budget);
         let mut report = match exploration.outcome {
             Ok(Some(witness)) => {
-                Report { details: describe(&witness, search, &self.module.terms), ..Report::new(Answer::Found) }
+                let mut report = Report::new(Answer::Found);
+                let path = budget.without_canceller().enforce(|| describe(&witness, search, &self.module.terms));
+                report.details = report.part("path", path).unwrap_or(report.details);
+                report
             }
             Ok(None) => Report::new(Answer::Unreachable),
             Err(reason) => Report::new(Answer::Unknown(reason)),
@@ -101,7 +107,7 @@ impl Context {
     pub fn reduce(&mut self, term: Term) -> Result<Term, Error> {
         let (term, budget) = (self.take(term)?, self.budget());
         let mut inquiry = Inquiry::new(&mut self.loader.module, &mut self.config);
-        let reduction = inquiry.reduce(term, self.session.assertions(), &budget)?;
+        let reduction = budget.enforce(|| inquiry.reduce(term, self.session.assertions(), &budget))??;
         Ok(self.give(reduction.term))
     }
 
@@ -121,7 +127,7 @@ impl Context {
             max_depth: None,
             max_states: None,
         };
-        let witness = inquiry.search(&search, &budget).outcome?;
+        let witness = budget.enforce(|| inquiry.search(&search, &budget))?.outcome?;
         Ok(witness.map(|witness| witness.path.iter().map(|&(_, state)| self.give(state)).collect()))
     }
 }

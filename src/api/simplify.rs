@@ -119,7 +119,8 @@ impl Context {
         let (term, budget) = (self.take(term)?, self.budget());
         let (bounds, explains) = (saturation.bounds, !saturation.skips_steps);
         let problem = Problem { term, assumptions: self.session.assertions(), cost, bounds, explains };
-        let found = saturate::simplify(&mut self.loader.module, &self.config, &problem, &budget);
+        let found = budget
+            .enforce(|| saturate::simplify(&mut self.loader.module, &self.config, &problem, &budget.with_reserve()))?;
         let steps = found.steps.iter().map(|step| self.give_step(step)).collect();
         let limit = match found.ending {
             Ending::Saturated => None,
@@ -170,12 +171,18 @@ impl Worker<'_> {
             }
         };
         let shown = if self.options.trace { usize::MAX } else { STEPS_SHOWN };
-        report.details.extend(found.steps.iter().take(shown).map(|step| step_text(terms, step, false)));
+        let mut write = |steps: &[saturate::Step], with_bindings| {
+            budget
+                .without_canceller()
+                .enforce(|| steps.iter().map(|step| step_text(terms, step, with_bindings)).collect())
+        };
+        let steps = write(&found.steps[..shown.min(found.steps.len())], false);
+        report.details = report.part("list of steps", steps).unwrap_or(report.details);
         if found.steps.len() > shown {
             report.details.push(format!("and {} more steps, which --trace shows", found.steps.len() - shown));
         }
         report.details.extend(ending);
-        report.trace = found.trace.iter().map(|step| step_text(terms, step, true)).collect();
+        report.trace = report.part("derivation", write(&found.trace, true)).unwrap_or_default();
         if self.options.stats {
             report.stats = work(&found);
         }

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use crate::limits::Budget;
 use crate::rewrite::{Derivation, Firing};
 use crate::solve::{Event, Outcome, Report};
 use crate::syntax::show;
@@ -21,8 +22,17 @@ pub const EQUALITY: &str = "equality";
 /// What stands between the theories in the name of an oracle that decides several.
 const THEORY_SEPARATOR: char = '+';
 
-pub fn render(found: &Report, module: &mut Module) -> Vec<String> {
-    let mut lines = pure_parts(&found.trace, module);
+/// As much of the derivation as the limits leave room for.
+pub fn render(found: &Report, module: &mut Module, budget: &Budget) -> Vec<String> {
+    let mut lines = Vec::new();
+    if budget.enforce(|| write(found, module, &mut lines)).is_err() {
+        lines.extend(step(&Event::Truncated, &module.terms));
+    }
+    lines
+}
+
+fn write(found: &Report, module: &mut Module, lines: &mut Vec<String>) {
+    lines.extend(pure_parts(&found.trace, module));
     let (terms, mut open) = (&module.terms, 0);
     for event in &found.trace {
         if let Event::Case { level, .. } = event {
@@ -38,7 +48,6 @@ pub fn render(found: &Report, module: &mut Module) -> Vec<String> {
     if matches!(found.outcome, Outcome::Sat(_)) {
         lines.push(indented(open, "no rule adds anything: the theories agree on a model"));
     }
-    lines
 }
 
 /// The equations that a `reduce` applied, each as its instance.

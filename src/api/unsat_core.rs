@@ -63,7 +63,8 @@ struct CoreSearch<'a> {
 impl CoreSearch<'_> {
     /// Tries to refute these formulas, and on success keeps what that used.
     fn refute(&mut self, mut formulas: Vec<TermId>, budget: &Budget) -> bool {
-        let report = Session::new(self.config.clone()).check(self.module, &formulas, budget);
+        let check = || Session::new(self.config.clone()).check(self.module, &formulas, budget);
+        let Ok(report) = budget.enforce(check) else { return false };
         let Outcome::Unsat(used) = report.outcome else { return false };
         let used: FxHashSet<TermId> = used.into_iter().collect();
         formulas.retain(|formula| used.contains(formula));

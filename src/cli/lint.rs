@@ -3,18 +3,19 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use eqloom::{Error, Module, Severity};
+use eqloom::{Module, Severity};
 
+use crate::Status;
 use crate::arguments::Setup;
-use crate::{Status, complain};
+use crate::failure::Failure;
 
-pub fn run(files: &[PathBuf], setup: &Setup) -> Result<Status, Error> {
+pub fn run(files: &[PathBuf], setup: &Setup) -> Result<Status, Failure> {
     let (mut status, mut out) = (Status::Done, io::stdout().lock());
     for file in files {
-        let findings = match setup.read(file).and_then(|input| setup.load(Module::for_lint(), &input)) {
+        let findings = match setup.read(file).and_then(|input| setup.load(Module::for_lint, &input)) {
             Ok(module) => module.lint(),
-            Err(error) => {
-                status = complain(&error);
+            Err(failure) => {
+                status = failure.report();
                 continue;
             }
         };

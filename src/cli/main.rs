@@ -3,6 +3,7 @@
 mod allocator;
 mod arguments;
 mod complete;
+mod failure;
 mod json;
 mod lint;
 mod output;
@@ -10,16 +11,15 @@ mod repl;
 mod run;
 mod setup;
 mod verify;
-mod watchdog;
 mod whole_file;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
-use eqloom::Error;
 
 use arguments::{Arguments, Command};
+use failure::Failure;
 
 /// How a command ended. Of several, the greatest counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,16 +30,7 @@ enum Status {
     Interrupted = 130,
 }
 
-/// Tells the user of an error. If even that fails, the exit status still does.
-fn complain(error: &Error) -> Status {
-    let _ = match error {
-        Error::Io(cause) => writeln!(io::stderr(), "error: cannot write the output: {cause}"),
-        _ => writeln!(io::stderr(), "error: {error}"),
-    };
-    Status::BadInput
-}
-
-fn execute(command: Command) -> Result<Status, Error> {
+fn execute(command: Command) -> Result<Status, Failure> {
     match command {
         Command::Run { files, setup, detail, jobs } => run::files(&files, &setup, &detail, jobs.get()),
         Command::Smt { setup, detail } => run::server(&setup, &detail),
@@ -57,7 +48,7 @@ fn execute(command: Command) -> Result<Status, Error> {
 }
 
 /// Prints the help, the version or a fault in the arguments. A reader may stop before the end of the help.
-fn reply(message: &clap::Error) -> Result<Status, Error> {
+fn reply(message: &clap::Error) -> Result<Status, Failure> {
     match message.print() {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(cause.into()),
         _ => Ok(if message.use_stderr() { Status::BadInput } else { Status::Done }),
@@ -66,6 +57,6 @@ fn reply(message: &clap::Error) -> Result<Status, Error> {
 
 fn main() -> ExitCode {
     let outcome = Arguments::try_parse().map_or_else(|message| reply(&message), |arguments| execute(arguments.command));
-    let status = outcome.unwrap_or_else(|error| complain(&error));
+    let status = outcome.unwrap_or_else(|failure| failure.report());
     ExitCode::from(status as u8)
 }

@@ -11,7 +11,8 @@ use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{CompletionType, Config, Editor};
 
 use crate::arguments::Setup;
-use crate::{Status, complain, setup};
+use crate::failure::Failure;
+use crate::{Status, setup};
 
 const HELP: &str = "\
 Type any statement of a rule file. It goes on while a bracket is open or a line ends in `\\`.
@@ -34,7 +35,7 @@ struct Repl<'a> {
     options: Options,
 }
 
-pub fn run(files: Vec<PathBuf>, setup: &Setup) -> Result<Status, Error> {
+pub fn run(files: Vec<PathBuf>, setup: &Setup) -> Result<Status, Failure> {
     let mut repl = Repl { setup, files, typed: Vec::new(), module: Module::new(), options: Options::default() };
     repl.options.model = true;
     setup::cancel_on_interrupt(&repl.options.canceller);
@@ -65,7 +66,7 @@ pub fn run(files: Vec<PathBuf>, setup: &Setup) -> Result<Status, Error> {
 fn forgive(result: Result<(), Error>) -> Result<(), Error> {
     match result {
         Err(error @ Error::Input(_)) => {
-            complain(&error);
+            Failure::from(error).report();
             Ok(())
         }
         other => other,

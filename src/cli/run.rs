@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 use eqloom::{Answer, Error, Format, Input, Module, Options, Rec, Report, Script, Summary};
 
 use crate::arguments::{Detail, Setup};
+use crate::failure::Failure;
 use crate::output::{Output, Progress};
 use crate::setup::STDIN;
-use crate::{Status, complain, setup};
+use crate::{Status, setup};
 
 /// Runs each file by itself. Bad input in one does not keep the others from running.
-pub fn files(paths: &[PathBuf], setup: &Setup, detail: &Detail, jobs: usize) -> Result<Status, Error> {
+pub fn files(paths: &[PathBuf], setup: &Setup, detail: &Detail, jobs: usize) -> Result<Status, Failure> {
     protect_inputs(paths.iter().chain(&setup.theory), detail)?;
     let mut runner = Runner { setup, options: detail.options(), output: Output::new(detail)? };
     runner.options.jobs = jobs;
@@ -21,8 +22,8 @@ pub fn files(paths: &[PathBuf], setup: &Setup, detail: &Detail, jobs: usize) -> 
     }
     for (index, path) in paths.iter().enumerate() {
         match runner.file(path, index + 1 == paths.len()) {
-            Err(error @ Error::Io(_)) => return Err(error),
-            Err(error) => runner.output.note(complain(&error)),
+            Err(failure @ Failure::Output(_)) => return Err(failure),
+            Err(failure) => runner.output.note(failure.report()),
             Ok(()) => {}
         }
         if runner.options.canceller.is_cancelled() {
@@ -41,7 +42,7 @@ fn protect_inputs<'a>(inputs: impl Iterator<Item = &'a PathBuf>, detail: &Detail
     endangered.map_or(Ok(()), |input| Err(io::Error::other(format!("`{}` is also an input", input.display()))))
 }
 
-pub fn server(setup: &Setup, detail: &Detail) -> Result<Status, Error> {
+pub fn server(setup: &Setup, detail: &Detail) -> Result<Status, Failure> {
     let mut runner = Runner { setup, options: detail.options(), output: Output::new(detail)? };
     // A client reads each line of standard output as a response.
     runner.script(&mut io::stdout(), &mut io::stderr(), |script| script.serve(STDIN, &mut io::stdin().lock()))?;
@@ -55,7 +56,7 @@ struct Runner<'a> {
 }
 
 impl Runner<'_> {
-    fn file(&mut self, path: &Path, is_last: bool) -> Result<(), Error> {
+    fn file(&mut self, path: &Path, is_last: bool) -> Result<(), Failure> {
         let input = self.setup.read(path)?;
         self.output.file = input.name().into();
         match input.format() {
@@ -69,9 +70,9 @@ impl Runner<'_> {
     }
 
     /// Standard output has a line for each term and no more, so all else goes to standard error.
-    fn normal_forms(&mut self, input: &Input) -> Result<(), Error> {
-        let (problem, limits) = self.setup.watched("loading", input, || Rec::new(input));
-        for report in problem?.answers(limits, &self.options) {
+    fn normal_forms(&mut self, input: &Input) -> Result<(), Failure> {
+        let (problem, limits) = self.setup.within_limits("loading", input, || Rec::new(input))?;
+        for report in problem.answers(limits, &self.options) {
             if self.output.json {
                 io::stdout().write_all(self.output.record(&report)?.as_bytes())?;
             } else {
@@ -92,7 +93,7 @@ impl Runner<'_> {
         responses: &mut dyn Write,
         reports: &mut dyn Write,
         run: impl FnOnce(Script<'_>) -> Result<Summary, Error>,
-    ) -> Result<(), Error> {
+    ) -> Result<(), Failure> {
         let (module, json, remarks) = (self.setup.theories()?, self.output.json, &mut io::stderr());
         let mut observer = |report: Report| {
             let text = self.output.record(&report)?;
@@ -113,8 +114,8 @@ impl Runner<'_> {
         Ok(())
     }
 
-    fn queries(&mut self, input: Input, is_last: bool) -> Result<(), Error> {
-        let mut module = self.setup.load(Module::new(), &input)?;
+    fn queries(&mut self, input: Input, is_last: bool) -> Result<(), Failure> {
+        let mut module = self.setup.load(Module::new, &input)?;
         let progress = Progress::new(module.query_count());
         module.answer_each(&self.options, |report| progress.print(&self.output.record(&report)?))?;
         if is_last {

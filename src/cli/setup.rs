@@ -1,17 +1,28 @@
 //! Making a module as the options say.
 
+use std::fmt;
+use std::panic::UnwindSafe;
 use std::path::Path;
 
-use eqloom::{Canceller, Error, Input, Limits, Module, Options};
+use eqloom::{Allowance, Canceller, Error, Input, Limits, Module, Options};
 
 use crate::Status;
 use crate::arguments::{Detail, Setup};
-use crate::watchdog::watch;
+use crate::failure::Failure;
 
 pub const STDIN: &str = "<stdin>";
 
 pub fn read(path: &Path) -> Result<Input, Error> {
     if path == Path::new("-") { Input::from_reader(STDIN, std::io::stdin().lock()) } else { Input::from_file(path) }
+}
+
+/// `doing` says what the work is.
+fn within<T>(
+    allowance: &Allowance,
+    doing: fmt::Arguments<'_>,
+    work: impl FnOnce() -> Result<T, Error> + UnwindSafe,
+) -> Result<T, Failure> {
+    Ok(allowance.enforce(work).map_err(|reason| Failure::Limit { reason, doing: doing.to_string() })??)
 }
 
 impl Setup {
@@ -21,30 +32,35 @@ impl Setup {
     }
 
     /// Reads a file or standard input within the limit on memory. Waiting for it takes none of the time.
-    pub fn read(&self, path: &Path) -> Result<Input, Error> {
+    pub fn read(&self, path: &Path) -> Result<Input, Failure> {
         let mut limits = self.limits(Limits::default());
         limits.time = None;
-        watch(limits.for_loading(&[]), &format!("reading `{}`", path.display()), || read(path))
+        within(&limits.for_loading(&[]), format_args!("reading `{}`", path.display()), || read(path))
     }
 
     /// Works on an input within the limits, and gives those that are left for its queries.
-    pub fn watched<T>(&self, verb: &str, input: &Input, work: impl FnOnce() -> T) -> (T, Limits) {
+    pub fn within_limits<T>(
+        &self,
+        verb: &str,
+        input: &Input,
+        work: impl FnOnce() -> Result<T, Error> + UnwindSafe,
+    ) -> Result<(T, Limits), Failure> {
         let allowance = self.limits(Limits::default()).for_loading(std::slice::from_ref(input));
-        (watch(allowance.clone(), &format!("{verb} `{}`", input.name()), work), allowance.left())
+        Ok((within(&allowance, format_args!("{verb} `{}`", input.name()), work)?, allowance.left()))
     }
 
-    /// Adds a rule file or bundle to a module, within the limits.
-    pub fn load(&self, module: Module, input: &Input) -> Result<Module, Error> {
-        let (module, left) = self.watched("loading", input, || self.fill(module, std::slice::from_ref(input)));
-        let mut module = module?;
+    /// Loads a rule file or bundle into a new module, within the limits.
+    pub fn load(&self, new: fn() -> Module, input: &Input) -> Result<Module, Failure> {
+        let (mut module, left) =
+            self.within_limits("loading", input, || self.fill(new(), std::slice::from_ref(input)))?;
         module.set_limits(left.time.map_or(module.limits(), |time| module.limits().with_time(time)));
         Ok(module)
     }
 
     /// The module for a script, within the limits.
-    pub fn theories(&self) -> Result<Module, Error> {
-        let limits = if self.theory.is_empty() { Limits::default() } else { self.limits(Limits::default()) };
-        watch(limits.for_loading(&[]), "loading the files of `--theory`", || self.module(&[]))
+    pub fn theories(&self) -> Result<Module, Failure> {
+        let allowance = self.limits(Limits::default()).for_loading(&[]);
+        within(&allowance, format_args!("loading the files of `--theory`"), || self.module(&[]))
     }
 
     fn fill(&self, mut module: Module, inputs: &[Input]) -> Result<Module, Error> {

@@ -1,6 +1,5 @@
 //! Compiling and matching rules, and the traits through which they reach e-graphs and oracles.
 
-mod budget;
 mod combine;
 mod graph;
 mod host;
@@ -16,7 +15,6 @@ mod program;
 mod room;
 mod solution;
 
-pub use budget::{Budget, SHORT_NUMBER_BITS, Unknown};
 pub use combine::{Binding, Firing, combine};
 pub use graph::Graph;
 pub use host::{Claim, Host, Lemma, Outbox};
@@ -31,3 +29,5 @@ pub use premise::Premise;
 pub use program::{Instruction, Program};
 pub use room::{ROOM, roomy};
 pub use solution::{Equation, SolutionSet, Solvable};
+
+pub use crate::limits::{Budget, SHORT_NUMBER_BITS, Unknown};

@@ -24,9 +24,13 @@ use crate::theory::Loader;
 /// What is wrong with the files in the loader, in the order of their lines.
 /// Rules take hundreds of experiments and a view only a few, so each has its own configuration.
 pub fn lint(loader: &Loader, for_rules: &Config, for_views: &Config, budget: &Budget) -> Vec<Finding> {
-    let mut findings: Vec<Finding> = loader.notes.sources.iter().flat_map(unused::check).collect();
-    let checked = check_theories(loader, for_rules, budget, &mut findings);
-    if let Err(reason) = checked.and_then(|()| views::check(loader, for_views, budget, &mut findings)) {
+    let mut findings = Vec::new();
+    let check_all = || {
+        findings.extend(loader.notes.sources.iter().flat_map(unused::check));
+        check_theories(loader, for_rules, budget, &mut findings)?;
+        views::check(loader, for_views, budget, &mut findings)
+    };
+    if let Err(reason) = budget.enforce(check_all).flatten() {
         findings.push(Finding::warning(Diagnostic::new(format!("the checks did not finish: {reason}"))));
     }
     findings.sort_by_cached_key(Finding::key);

@@ -5,6 +5,7 @@ use std::fmt::{Display, Write};
 use rustc_hash::FxHashMap;
 
 use super::{Literal, Step, VERSION};
+use crate::limits::checkpoint;
 use crate::syntax::show_sort;
 use crate::syntax::smtlib_print::string as quoted;
 use crate::term::{Number, OpId, SortId, TermId, Terms};
@@ -49,6 +50,7 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn line(&mut self, head: &str, items: impl IntoIterator<Item: Display>) {
+        checkpoint();
         let _ = write!(self.text, "({head}");
         items.into_iter().for_each(|item| _ = write!(self.text, " {item}"));
         self.text.push_str(")\n");

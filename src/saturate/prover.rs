@@ -10,7 +10,7 @@ use super::Step;
 use super::graph::{Link, TermGraph};
 use super::language::Symbol;
 use crate::kernel::{Budget, Unknown};
-use crate::solve::{Config, Event, Outcome, Session};
+use crate::solve::{Config, Event, Outcome, Report, Session};
 use crate::term::{Name, OpId, SortId, TermId, Terms};
 use crate::theory::{Completeness, Module, Theories};
 
@@ -76,7 +76,9 @@ impl Solver {
         let formulas: Vec<TermId> = facts.keys().copied().chain(goal.map(|goal| terms.not(goal))).collect();
         std::mem::swap(terms, &mut self.module.terms);
         self.session.forget();
-        let outcome = self.session.check(&mut self.module, &formulas, &for_one_question(budget)).outcome;
+        let budget = for_one_question(budget);
+        let report = budget.enforce(|| self.session.check(&mut self.module, &formulas, &budget));
+        let outcome = report.map_or_else(Outcome::Unknown, |report| report.outcome);
         std::mem::swap(terms, &mut self.module.terms);
         self.questions += 1;
         if let Outcome::Unknown(reason @ (Unknown::Timeout | Unknown::Limit(_))) = &outcome {
@@ -212,9 +214,10 @@ impl Prover {
         let budget = for_one_question(budget);
         let mut check = |theories: &Theories, trace| {
             let mut module = Module { terms: std::mem::take(terms), theories: theories.clone() };
-            let report = Session::new(Config { trace, ..self.config.clone() }).check(&mut module, formulas, &budget);
+            let mut session = Session::new(Config { trace, ..self.config.clone() });
+            let report = budget.enforce(|| session.check(&mut module, formulas, &budget));
             *terms = module.terms;
-            report
+            report.unwrap_or_else(Report::from)
         };
         let mut theories = self.full.module.theories.clone();
         let name = |event| if let Event::Instance { rule, .. } = event { Some(rule) } else { None };

@@ -189,11 +189,15 @@ impl<'a> Interpreter<'a> {
     fn execute_or_undo(&mut self, command: Sexp<'_>) -> Result<Response, Fault> {
         let marks = (self.context.sorts.mark(), self.context.functions.mark());
         let verb = command.items().next().map_or("", Sexp::text);
-        let result = if self.context.reading.admits(verb) { self.execute(command) } else { Ok(Response::Success) };
+        let result = if self.context.reading.admits(verb) {
+            self.execute_within_limits(verb, command)
+        } else {
+            Ok(Response::Success)
+        };
         let context = &mut self.context;
         context.open_variables.clear();
         context.expanded = 0;
-        if result.is_err() {
+        if matches!(result, Err(_) | Ok(Response::Unavailable(_))) {
             context.named.clear();
             context.sorts.restore(marks.0);
             context.functions.restore(marks.1);
@@ -206,6 +210,22 @@ impl<'a> Interpreter<'a> {
             return Ok(Response::Success);
         }
         result
+    }
+
+    fn execute_within_limits(&mut self, verb: &str, command: Sexp<'_>) -> Result<Response, Fault> {
+        let asks_model = matches!(verb, "get-model" | "get-value" | "get-assignment");
+        let budget = if asks_model { (self.client.budget)() } else { self.context.reading.for_command() };
+        let theories = |loader: &Loader| (loader.revision(), loader.module.terms.signature.sort_ids().len());
+        let before = theories(&self.context.loader);
+        budget.enforce(|| self.execute(command)).unwrap_or_else(|reason| {
+            self.answer = None;
+            // A sort or theory that is half made outlives every level.
+            let is_for_good = theories(&self.context.loader) != before;
+            if !asks_model || is_for_good {
+                self.context.reading.stop(reason.clone(), is_for_good);
+            }
+            Ok(Response::Unavailable(command.fault(reason.to_string())))
+        })
     }
 
     fn execute(&mut self, command: Sexp<'_>) -> Result<Response, Fault> {

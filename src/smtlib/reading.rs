@@ -25,6 +25,8 @@ pub struct Reading {
     pub spent: Option<Unknown>,
     /// The level of the stack, or that at which the limit was reached.
     pub level: usize,
+    /// Whether a command was abandoned with work that no `pop` undoes.
+    is_spent_for_good: bool,
 }
 
 impl Reading {
@@ -62,8 +64,20 @@ impl Reading {
 
     /// Whether to go on with a command of this name.
     pub fn admits(&mut self, verb: &str) -> bool {
-        self.applies = verb == "assert" || verb.starts_with("declare-") || verb.starts_with("define-");
+        self.applies =
+            matches!(verb, "assert" | "set-info") || verb.starts_with("declare-") || verb.starts_with("define-");
         self.spend(Budget::tick).is_ok()
+    }
+
+    /// The limits on the running command.
+    pub fn for_command(&self) -> Budget {
+        if self.applies { self.budget.clone() } else { Budget::default() }
+    }
+
+    /// Notes that a command was abandoned, and whether popping its level undoes what it did.
+    pub fn stop(&mut self, reason: Unknown, is_for_good: bool) {
+        self.spent = Some(reason);
+        self.is_spent_for_good |= is_for_good;
     }
 
     /// Whether the running command has been cut short.
@@ -73,7 +87,7 @@ impl Reading {
 
     /// Commands run again once the level at which some were skipped is gone.
     pub fn after_pop(&mut self, lowest_gone: usize) {
-        if self.spent.take_if(|_| self.level >= lowest_gone).is_some() {
+        if self.spent.take_if(|_| self.level >= lowest_gone && !self.is_spent_for_good).is_some() {
             self.restart();
         }
     }

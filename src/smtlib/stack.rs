@@ -139,7 +139,8 @@ impl Stack {
         if std::mem::replace(&mut self.known, present) != present {
             self.session.forget();
         }
-        let mut report = self.session.check(module, assumptions, budget);
+        let mut report =
+            budget.enforce(|| self.session.check(module, assumptions, budget)).unwrap_or_else(Report::from);
         let doubt = self.entries.iter().find_map(|entry| match (entry, &report.outcome) {
             (Entry::Gap(reason), Outcome::Sat(_)) | (Entry::Confusion(reason), _) => Some(reason),
             _ => None,

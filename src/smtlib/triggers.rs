@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+use crate::limits::checkpoint;
 use crate::term::{Role, TermId, Terms};
 use crate::theory::Variable;
 
@@ -22,6 +23,7 @@ struct Traits {
 fn traits_of(terms: &Terms, subterms: &[TermId]) -> FxHashMap<TermId, Traits> {
     let mut known: FxHashMap<TermId, Traits> = FxHashMap::default();
     for &term in subterms {
+        checkpoint();
         let mut traits = Traits { variables: terms.as_variable(term).into_iter().collect(), is_opaque: false, size: 1 };
         for arg in terms.args(term).iter().map(|arg| &known[arg]) {
             traits.variables.extend(&arg.variables);

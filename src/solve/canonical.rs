@@ -64,6 +64,10 @@ impl Canonizer {
 
     /// The form of a term, unless the assertions, which are the same in each call, are refuted.
     pub fn canonical_form(&mut self, assertions: &[TermId], root: TermId) -> Result<Option<TermId>, Unknown> {
+        self.solver.budget.clone().enforce(|| self.work_out(assertions, root))?
+    }
+
+    fn work_out(&mut self, assertions: &[TermId], root: TermId) -> Result<Option<TermId>, Unknown> {
         if self.names.is_empty() && !self.solve(assertions)? {
             return Ok(None);
         }

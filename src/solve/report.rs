@@ -95,3 +95,10 @@ pub struct Report {
     /// For `Unsat`, if the configuration asks for a proof.
     pub refutation: Option<super::Refutation>,
 }
+
+impl From<Unknown> for Report {
+    fn from(reason: Unknown) -> Report {
+        let (outcome, stats) = (Outcome::Unknown(reason), Stats::default());
+        Report { outcome, stats, trace: Vec::new(), classes: Vec::new(), why_not: Vec::new(), refutation: None }
+    }
+}

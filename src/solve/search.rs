@@ -51,9 +51,11 @@ impl Solver {
     pub fn solve(&mut self, assertions: &[TermId], assumptions: &[TermId]) -> Outcome {
         self.backtrack(0);
         self.hints.clear();
-        let outcome = self
-            .take_input(assertions, assumptions)
-            .and_then(|assumed| self.search(&assumed, assumptions))
+        let budget = self.budget.clone();
+        let outcome = budget
+            .enforce(|| self.take_input(assertions, assumptions).and_then(|assumed| self.search(&assumed, assumptions)))
+            .inspect_err(|_| self.abandoned = true)
+            .flatten()
             .unwrap_or_else(|reason| Outcome::Unknown(self.name_busiest_rules(self.doubt_before_limit(reason))));
         if matches!(outcome, Outcome::Unsat(_)) {
             self.log_clause(Ground::Resolution, []);

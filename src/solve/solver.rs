@@ -111,6 +111,8 @@ pub struct Solver {
     pub refuted: bool,
     /// It has assumed something that more assertions could make wrong.
     pub spent: bool,
+    /// A limit stopped it in the middle of a step.
+    pub abandoned: bool,
 
     pub stats: Stats,
     pub trace: Vec<Event>,
@@ -195,6 +197,7 @@ impl Solver {
             notified: 0,
             refuted: false,
             spent: false,
+            abandoned: false,
             has_choices: has_choices(terms, &occurring),
             choices: Choices::default(),
             stats: Stats::default(),

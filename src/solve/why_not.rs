@@ -15,6 +15,15 @@ const MATCHES_SHOWN: usize = 5;
 impl Solver {
     /// What became of the rules of this name in the search that has just ended, a line for each finding.
     pub fn why_not(&mut self, name: &str, theories: &Theories, outcome: &Outcome) -> Vec<String> {
+        let budget = self.budget.without_canceller();
+        if self.abandoned {
+            return vec!["a limit was reached in the middle of a step".into()];
+        }
+        let found = budget.enforce(|| self.findings(name, theories, outcome));
+        found.unwrap_or_else(|reason| vec![format!("{reason} before the cause was found")])
+    }
+
+    fn findings(&mut self, name: &str, theories: &Theories, outcome: &Outcome) -> Vec<String> {
         let numbers: Vec<usize> =
             (0..self.instances.axioms.len()).filter(|&number| &*self.instances.axioms[number].name == name).collect();
         let counted = self.instances.stats.iter().chain(&self.stats.rules).filter(|stats| &*stats.name == name);

@@ -1,17 +1,26 @@
 //! Runs the grammar of rule files, and words its errors.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use pest::Parser;
 use pest::error::{ErrorVariant, InputLocation};
 
 use super::advice::advice;
 use super::{Diagnostic, Source, Span};
+use crate::limits::announce;
 
 /// The largest rule file, in bytes. Positions in terms are 32 bits wide.
 const MAX_SIZE: usize = 1 << 30;
 /// How deep `[` may nest: only there does the grammar recurse.
 const MAX_BRACKETS: usize = 64;
+
+/// A text of fewer tokens is parsed in a moment.
+const MANY_TOKENS: usize = 20_000;
+/// The most memory that the grammar takes for a token.
+const TOKEN_BYTES: usize = 160;
+/// Passing over this many bytes, as of a comment, takes as long as a token.
+const BYTES_LIKE_A_TOKEN: usize = 48;
 
 /// The words that start a query.
 pub const VERBS: [&str; 8] = ["check", "prove", "reduce", "simplify", "search", "variants", "unify", "completion"];
@@ -32,7 +41,7 @@ pub fn parse(rule: Rule, source: &Arc<Source>) -> Result<Pair<'_>, Diagnostic> {
     if source.text.len() > MAX_SIZE {
         return Err(Diagnostic::new(format!("`{}` is larger than the limit of 1 GiB", source.name)));
     }
-    check_brackets(source)?;
+    announce_parse(survey(source)?, source.text.len());
     let error = match Grammar::parse(rule, &source.text) {
         Ok(mut pairs) => return Ok(pairs.next().expect("the rule that was asked for")),
         Err(error) => error,
@@ -44,9 +53,31 @@ pub fn parse(rule: Rule, source: &Arc<Source>) -> Result<Pair<'_>, Diagnostic> {
     })
 }
 
-fn check_brackets(source: &Arc<Source>) -> Result<(), Diagnostic> {
-    let (mut depth, mut skipping_to) = (0, None);
+/// The grammar has no checkpoints, so a long text is begun only if there is room for it at this machine's pace.
+/// The estimates are high, but below what loading takes in all.
+fn announce_parse(tokens: usize, bytes: usize) {
+    let length = tokens + bytes / BYTES_LIKE_A_TOKEN;
+    if length < MANY_TOKENS {
+        return;
+    }
+    let sample = "f(x1, 2) + ".repeat(20) + "x";
+    // Its 120 tokens count as 80, for a margin.
+    let time = |_| {
+        let start = Instant::now();
+        drop(Grammar::parse(Rule::lone_term, &sample));
+        start.elapsed().as_nanos() as u64
+    };
+    let nanos_a_token = (0..3).map(time).min().unwrap_or(0) / 80;
+    announce(nanos_a_token * length as u64, tokens.saturating_mul(TOKEN_BYTES));
+}
+
+/// Checks the depth of the brackets, and counts about how many tokens there are.
+fn survey(source: &Arc<Source>) -> Result<usize, Diagnostic> {
+    let (mut depth, mut skipping_to, mut tokens, mut in_word) = (0, None, 0, false);
     for (at, byte) in source.text.bytes().enumerate() {
+        let is_letter = byte.is_ascii_alphanumeric() || byte == b'_' || !byte.is_ascii();
+        let goes_on = std::mem::replace(&mut in_word, is_letter) && is_letter;
+        tokens += usize::from(skipping_to.is_none() && !goes_on && byte > b' ' && !matches!(byte, b')' | b'#'));
         match (skipping_to, byte) {
             (Some(end), _) if byte == end || byte == b'\n' => skipping_to = None,
             (None, b'#') => skipping_to = Some(b'\n'),
@@ -60,7 +91,7 @@ fn check_brackets(source: &Arc<Source>) -> Result<(), Diagnostic> {
             _ => {}
         }
     }
-    Ok(())
+    Ok(tokens)
 }
 
 fn unexpected(source: &Arc<Source>, at: usize, positives: &[Rule]) -> Diagnostic {

@@ -5,6 +5,7 @@ use std::fmt;
 
 use super::precedence::{self, Level};
 use super::unfolding::Unfolding;
+use crate::limits::checkpoint;
 use crate::term::{Builtin, Name, Number, OpId, Signature, SortId, SortKind, TermId, Terms};
 
 /// How many bytes of a term a message shows.
@@ -168,6 +169,7 @@ impl fmt::Display for Shown<'_> {
         let mut pending = vec![Piece::Term(self.term, Level::If)];
         let (mut room, mut is_final) = (self.limit.unwrap_or(ABRIDGED), self.limit.is_some());
         while let Some(piece) = pending.pop() {
+            checkpoint();
             if !is_final && matches!(&piece, Piece::Text(text) if text.len() > room) {
                 (room, is_final) = (if self.is_vast() { room } else { usize::MAX }, true);
             }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Diagnostic, Source, Span};
+use crate::limits::checkpoint;
 
 type Result<T> = std::result::Result<T, Diagnostic>;
 
@@ -117,6 +118,7 @@ impl<'a> Parser<'a> {
     }
 
     fn advance(&mut self) -> Word {
+        checkpoint();
         let next = following(&self.source.text, self.word);
         std::mem::replace(&mut self.word, next)
     }

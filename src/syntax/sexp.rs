@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::limits::checkpoint;
+
 const NODES_PER_QUESTION: usize = 1 << 14;
 const UNCLOSED: &str = "this `(` is never closed";
 
@@ -64,6 +66,7 @@ impl<'t> Reader<'t> {
     /// Likewise, but now and then `is_wanted` gets the first word of a long list. If it says no, the rest is passed
     /// over, and the list has only that word.
     pub fn read_while(&mut self, mut is_wanted: impl FnMut(&str) -> bool) -> Result<Option<Sexp<'_>>, Fault> {
+        checkpoint();
         self.nodes.clear();
         self.open.clear();
         if self.offset == 0 && u32::try_from(self.text.len()).is_err() {
@@ -95,6 +98,7 @@ impl<'t> Reader<'t> {
             }
             if self.nodes.len() >= next_question {
                 next_question += NODES_PER_QUESTION;
+                checkpoint();
                 if !self.open.is_empty()
                     && self.nodes[1].kind != Kind::List
                     && !is_wanted(Sexp { reader: self, index: 1 }.text())

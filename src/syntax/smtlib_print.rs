@@ -6,6 +6,7 @@ use std::fmt::Write;
 use rustc_hash::FxHashMap;
 
 use super::unfolding::Unfolding;
+use crate::limits::checkpoint;
 use crate::term::{Builtin, Number, OpId, Role, SortId, SortKind, TermId, Terms};
 
 const RESERVED: &str = "! _ as BINARY DECIMAL exists HEXADECIMAL forall lambda let match NUMERAL par STRING \
@@ -128,6 +129,7 @@ impl Printer<'_> {
         // `None` closes an application.
         let mut stack = vec![Some(root)];
         while let Some(next) = stack.pop() {
+            checkpoint();
             let Some(term) = next else {
                 text.push(')');
                 continue;

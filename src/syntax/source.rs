@@ -8,9 +8,13 @@ use std::sync::Arc;
 
 use super::Diagnostic;
 use super::encoding::decode;
+use crate::limits::announce;
 
 /// The largest text of any kind. Positions in one are 32 bits wide.
 pub const MAX_TEXT_BYTES: u64 = u32::MAX as u64;
+
+/// How many bytes are read between two checkpoints.
+const PIECE: usize = 1 << 20;
 
 /// The bytes of a file, unless they are too many.
 pub fn read_file(path: &Path) -> Result<Vec<u8>, Diagnostic> {
@@ -27,7 +31,11 @@ fn read_at_most(expected: u64, reader: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     if expected <= MAX_TEXT_BYTES {
         bytes.try_reserve_exact(expected as usize)?;
-        if reader.take(MAX_TEXT_BYTES + 1).read_to_end(&mut bytes)? as u64 <= MAX_TEXT_BYTES {
+        let mut reader = reader.take(MAX_TEXT_BYTES + 1);
+        while reader.by_ref().take(PIECE as u64).read_to_end(&mut bytes)? == PIECE {
+            announce(0, PIECE);
+        }
+        if bytes.len() as u64 <= MAX_TEXT_BYTES {
             return Ok(bytes);
         }
     }

@@ -9,6 +9,7 @@ use super::ast::{Image, Reference, Word};
 use super::grammar::{Pair, Rule};
 use super::tree::{Literal, Notation};
 use super::{Diagnostic, Result, Source, Span};
+use crate::limits::checkpoint;
 use crate::term::{Name, Number, TermId, Terms};
 
 /// The longest numeral, in digits.
@@ -50,6 +51,7 @@ impl<'a> Reader<'a> {
 
     /// The text of a token, without the quotes of a name or a path.
     pub fn name(&mut self, token: &'a str) -> Name {
+        checkpoint();
         let unquoted = || match token.as_bytes() {
             [b'`', ..] => token[1..token.len() - 1].replace("``", "`").into(),
             [b'"' | b'(', _, ..] => token[1..token.len() - 1].trim().into(),

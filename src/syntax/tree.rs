@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::ast::{Image, Reference};
 use super::{Diagnostic, Source, Span};
+use crate::limits::checkpoint;
 use crate::term::{Name, Number, TermId};
 
 /// The position of a node in its tree. A node comes right after the nodes below it.
@@ -85,6 +86,7 @@ impl Tree {
 
     /// Adds a node over the last trees. `a > b` becomes `b < a`, and likewise `>=`.
     pub fn push(&mut self, mut head: Head, head_place: Place, children: &[NodeId]) -> NodeId {
+        checkpoint();
         let start = self.children.len();
         self.children.extend(children);
         if let Head::Name(name) = &head

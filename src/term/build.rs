@@ -1,6 +1,7 @@
 //! Constructors that evaluate built-in operators on values and keep terms modulo their axioms.
 
 use super::{Args, Axioms, Builtin, Number, OpId, SortId, TermId, Terms};
+use crate::limits::{Budget, Unknown};
 
 impl Terms {
     /// The application, simplified at its top. On values, a built-in operator gives a value
@@ -182,5 +183,13 @@ impl Terms {
             (&[only], _) => only,
             _ => self.app(op, &flat),
         }
+    }
+}
+
+impl Budget {
+    /// Whether there is time to compute with those of the terms that are numerals.
+    pub fn afford_numerals(&self, terms: &Terms, operands: &[TermId]) -> Result<(), Unknown> {
+        let lengths = operands.iter().filter_map(|&term| Some(terms.as_number(term)?.bits()));
+        self.afford(1, lengths.max().unwrap_or(0))
     }
 }

@@ -5,6 +5,33 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
+use crate::limits::announce;
+
+/// About how many nanoseconds it takes to multiply numbers of these lengths in bits.
+fn product_time(a: u64, b: u64) -> u64 {
+    let (short, long) = (a.min(b) / 64 + 1, a.max(b) / 64 + 1);
+    long.saturating_mul(if short <= 100 { short } else { 10 * short.isqrt() })
+}
+
+/// A checkpoint before work on numbers of these lengths in bits, which takes as long as some products of them.
+pub fn announce_products(count: u64, a: u64, b: u64) {
+    announce(product_time(a, b).saturating_mul(count), ((a + b) / 8) as usize);
+}
+
+pub fn times(a: &BigInt, b: &BigInt) -> BigInt {
+    announce_products(1, a.bits(), b.bits());
+    a * b
+}
+
+pub fn announce_division(dividend: &BigInt, divisor: &BigInt) {
+    announce_products(3, dividend.bits().saturating_sub(divisor.bits()), divisor.bits());
+}
+
+pub fn over(a: &BigInt, b: &BigInt) -> BigInt {
+    announce_division(a, b);
+    a / b
+}
+
 /// The gcd of two numbers other than `i64::MIN`.
 #[inline]
 pub fn gcd_word(a: i64, b: i64) -> i64 {
@@ -59,6 +86,7 @@ pub fn gcd_big(a: &BigInt, b: &BigInt) -> BigInt {
         std::mem::swap(&mut large, &mut small);
     }
     while !small.is_zero() {
+        announce_division(&large, &small);
         if let Some(word) = small.to_i64() {
             return gcd_word(word, (large % word).to_i64().expect("below a word")).into();
         }
@@ -92,18 +120,22 @@ fn euclid_steps(mut x: i64, mut y: i64) -> [i64; 4] {
 pub fn add_big(x: &BigRational, y: &BigRational) -> BigRational {
     let common = gcd_big(x.denom(), y.denom());
     if common.is_one() {
-        return BigRational::new_raw(x.numer() * y.denom() + y.numer() * x.denom(), x.denom() * y.denom());
+        return BigRational::new_raw(
+            times(x.numer(), y.denom()) + times(y.numer(), x.denom()),
+            times(x.denom(), y.denom()),
+        );
     }
-    let rest = x.denom() / &common;
-    let numerator = x.numer() * (y.denom() / &common) + y.numer() * &rest;
+    let rest = over(x.denom(), &common);
+    let numerator = times(x.numer(), &over(y.denom(), &common)) + times(y.numer(), &rest);
     let cancelled = gcd_big(&numerator, &common);
-    BigRational::new_raw(numerator / &cancelled, rest * (y.denom() / &cancelled))
+    BigRational::new_raw(over(&numerator, &cancelled), times(&rest, &over(y.denom(), &cancelled)))
 }
 
 pub fn multiply_big(x: &BigRational, y: &BigRational) -> BigRational {
     let (first, second) = (gcd_big(x.numer(), y.denom()), gcd_big(y.numer(), x.denom()));
     if first.is_one() && second.is_one() {
-        return BigRational::new_raw(x.numer() * y.numer(), x.denom() * y.denom());
+        return BigRational::new_raw(times(x.numer(), y.numer()), times(x.denom(), y.denom()));
     }
-    BigRational::new_raw((x.numer() / &first) * (y.numer() / &second), (x.denom() / &second) * (y.denom() / &first))
+    let numerator = times(&over(x.numer(), &first), &over(y.numer(), &second));
+    BigRational::new_raw(numerator, times(&over(x.denom(), &second), &over(y.denom(), &first)))
 }

@@ -3,14 +3,16 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::num::NonZeroI64;
-use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
+use std::ops::{Add, AddAssign, Deref, Div, Mul, Neg, Sub, SubAssign};
 
 use num_bigint::BigInt;
+use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
-use super::fraction::{self, gcd_big, gcd_word};
+use super::fraction::{self, announce_division, announce_products, gcd_big, gcd_word, over, times};
 
 /// An exact rational number.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -21,11 +23,40 @@ pub struct Number(Repr);
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Repr {
     Small(i64, NonZeroI64),
-    Big(Box<BigRational>),
+    Big(Box<Ratio>),
+}
+
+/// `BigRational` compares and hashes by expanding a continued fraction, recursively and in quadratic time.
+#[derive(Clone)]
+struct Ratio(BigRational);
+
+impl PartialEq for Ratio {
+    fn eq(&self, other: &Ratio) -> bool {
+        (self.numer(), self.denom()) == (other.numer(), other.denom())
+    }
+}
+
+impl Eq for Ratio {}
+
+impl Hash for Ratio {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.numer(), self.denom()).hash(state);
+    }
+}
+
+impl Deref for Ratio {
+    type Target = BigRational;
+
+    fn deref(&self) -> &BigRational {
+        &self.0
+    }
 }
 
 /// The denominator of an integer.
 const WHOLE: NonZeroI64 = NonZeroI64::new(1).unwrap();
+
+/// Reading or writing a long number in decimal takes about as long as this many products.
+const PRODUCTS_IN_A_CONVERSION: u64 = 3;
 
 impl Number {
     pub const ZERO: Number = Number(Repr::Small(0, WHOLE));
@@ -41,8 +72,9 @@ impl Number {
         if let Ok(small) = text.parse::<i64>() {
             return Some(small.into());
         }
+        announce_products(PRODUCTS_IN_A_CONVERSION, 3 * text.len() as u64, 3 * text.len() as u64);
         let digits: BigInt = format!("{whole}{fraction}").parse().ok()?;
-        Some(BigRational::new(digits, num_traits::pow(BigInt::from(10), fraction.len())).into())
+        Some(&Number::from(digits) / &num_traits::pow(BigInt::from(10), fraction.len()).into())
     }
 
     /// A fraction that is in lowest terms, with a positive denominator.
@@ -56,7 +88,7 @@ impl Number {
 
     #[cold]
     fn boxed(numerator: i128, denominator: i128) -> Number {
-        Number(Repr::Big(Box::new(BigRational::new_raw(numerator.into(), denominator.into()))))
+        Number(Repr::Big(Box::new(Ratio(BigRational::new_raw(numerator.into(), denominator.into())))))
     }
 
     #[inline]
@@ -139,7 +171,10 @@ impl Number {
     pub fn floor(&self) -> Number {
         match &self.0 {
             Repr::Small(n, d) => n.div_euclid(d.get()).into(),
-            Repr::Big(big) => big.floor().into(),
+            Repr::Big(big) => {
+                announce_division(big.numer(), big.denom());
+                big.numer().div_floor(big.denom()).into()
+            }
         }
     }
 
@@ -164,7 +199,7 @@ impl Number {
             return Number::from_wide(gcd_word(a, c).into(), i128::from(b / gcd_word(b, d)) * i128::from(d));
         }
         let (x, y) = (self.big(), other.big());
-        let denominator = x.denom() / gcd_big(x.denom(), y.denom()) * y.denom();
+        let denominator = times(&over(x.denom(), &gcd_big(x.denom(), y.denom())), y.denom());
         BigRational::new_raw(gcd_big(x.numer(), y.numer()), denominator).into()
     }
 
@@ -226,7 +261,10 @@ impl Number {
             return (i128::from(a) * i128::from(d)).cmp(&(i128::from(c) * i128::from(b)));
         }
         let (x, y) = (self.big(), other.big());
-        x.numer().sign().cmp(&y.numer().sign()).then_with(|| (x.numer() * y.denom()).cmp(&(y.numer() * x.denom())))
+        x.numer()
+            .sign()
+            .cmp(&y.numer().sign())
+            .then_with(|| times(x.numer(), y.denom()).cmp(&times(y.numer(), x.denom())))
     }
 }
 
@@ -253,7 +291,7 @@ impl From<BigRational> for Number {
     fn from(value: BigRational) -> Number {
         match (value.numer().to_i64(), value.denom().to_i64().and_then(NonZeroI64::new)) {
             (Some(n), Some(d)) if n != i64::MIN => Number(Repr::Small(n, d)),
-            _ => Number(Repr::Big(Box::new(value))),
+            _ => Number(Repr::Big(Box::new(Ratio(value)))),
         }
     }
 }
@@ -315,7 +353,7 @@ impl Neg for &Number {
     fn neg(self) -> Number {
         match &self.0 {
             Repr::Small(n, d) => Number(Repr::Small(-n, *d)),
-            Repr::Big(big) => (-&**big).into(),
+            Repr::Big(big) => (-&big.0).into(),
         }
     }
 }
@@ -342,7 +380,10 @@ impl fmt::Display for Number {
         match &self.0 {
             Repr::Small(n, WHOLE) => write!(f, "{n}"),
             Repr::Small(n, d) => write!(f, "{n}/{d}"),
-            Repr::Big(big) => write!(f, "{big}"),
+            Repr::Big(big) => {
+                announce_products(PRODUCTS_IN_A_CONVERSION, self.bits(), self.bits());
+                write!(f, "{}", big.0)
+            }
         }
     }
 }
@@ -391,6 +432,16 @@ mod tests {
                 assert!(p.is_integer() && q.is_integer() && p.gcd(&q).is_one());
             }
         }
+    }
+
+    #[test]
+    fn a_fraction_of_many_partial_quotients_is_hashed_and_compared() {
+        let (mut low, mut high) = (BigInt::from(1), BigInt::from(1));
+        for _ in 0..100_000 {
+            (low, high) = (high.clone(), low + high);
+        }
+        let golden = &Number::from(high) / &Number::from(low);
+        assert!(std::collections::HashSet::from([golden.clone()]).contains(&golden));
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! The table of sorts and operators, with the order on sorts.
 
 use super::{Cardinality, Op, OpId, Sort, SortId, SortKind};
+use crate::limits::checkpoint;
 
 /// Sorts and operators. Names are for printing only: scopes belong to the front ends.
 #[derive(Clone, Debug, Default)]
@@ -29,10 +30,12 @@ impl Signature {
         self.sorts.push(sort);
         self.supersorts.push(Vec::new());
         self.components.push(id);
+        checkpoint();
         id
     }
 
     pub fn add_op(&mut self, op: Op) -> OpId {
+        checkpoint();
         self.ops.push(op);
         OpId::new(self.ops.len() - 1)
     }
@@ -77,6 +80,7 @@ impl Signature {
         above.push(upper);
         let (first, second) = (self.component(lower), self.component(upper));
         for sort in self.sort_ids() {
+            checkpoint();
             if self.is_subsort(sort, lower) {
                 let known = &mut self.supersorts[sort.index()];
                 known.extend(&above);

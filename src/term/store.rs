@@ -8,6 +8,7 @@ use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::{Args, Builtin, Number, Op, OpId, Signature, SortId, TermId};
+use crate::limits::{announce, checkpoint};
 
 /// How many terms a truncated store may keep room for, besides a few times what it holds.
 const SPARE_TERMS: usize = 1 << 16;
@@ -181,6 +182,7 @@ impl Terms {
         if args.is_empty() {
             return self.leaf(op, self.result_sort(op, args), 0);
         }
+        announce(args.len() as u64, size_of_val(args));
         let hash = hash_app(op, args);
         if let Some(known) = self.find_app(hash, op, args) {
             return known;
@@ -209,6 +211,7 @@ impl Terms {
     }
 
     fn leaf(&mut self, op: OpId, sort: SortId, payload: usize) -> TermId {
+        checkpoint();
         let entry = Entry { op, sort, payload: payload as u32, arity: 0 };
         let hash = hash_of(&entry, &[]);
         self.find_leaf(hash, &entry).unwrap_or_else(|| self.insert(hash, entry))
@@ -240,12 +243,11 @@ impl Terms {
 
     /// Forgets the terms and operators made since `mark`. Nothing may still refer to them.
     pub fn truncate(&mut self, mark: Mark) {
-        for index in mark.terms..self.entries.len() {
-            let term = TermId::new(index);
-            let hash = hash_of(&self.entries[index], self.args(term));
-            if let Ok(slot) = self.table.find_entry(hash, |&known| known == term) {
-                slot.remove();
-            }
+        if self.entries.len() > 2 * mark.terms + SPARE_TERMS {
+            // One pass over the table is far quicker than looking up most of its terms.
+            self.table.retain(|term| term.index() < mark.terms);
+        } else {
+            (mark.terms..self.entries.len()).for_each(|index| self.unlist(TermId::new(index)));
         }
         self.entries.truncate(mark.terms);
         self.args.truncate(mark.args);
@@ -253,6 +255,13 @@ impl Terms {
         self.signature.truncate_ops(mark.ops);
         if self.entries.capacity() > 4 * self.entries.len() + SPARE_TERMS {
             self.free_spare_room();
+        }
+    }
+
+    fn unlist(&mut self, term: TermId) {
+        let hash = hash_of(&self.entries[term.index()], self.args(term));
+        if let Ok(slot) = self.table.find_entry(hash, |&known| known == term) {
+            slot.remove();
         }
     }
 

@@ -3,6 +3,7 @@
 use crate::binary::{Ran, eqloom};
 
 const TIME: &str = "the time limit was reached";
+const TREE: &str = "datatype Tree = leaf | fork(left : Tree, right : Tree)";
 
 fn hurried(text: &str) -> Ran {
     eqloom(&["run", "--timeout", "0.2", "-"], text)
@@ -36,6 +37,47 @@ fn repeated_squaring_stops_in_each_engine() {
 }
 
 #[test]
+fn an_atom_that_takes_too_long_to_multiply_out_leads_to_no_answer() {
+    let (factor, nested) = ("7".repeat(9000), "k * (1 + ".repeat(3000) + "x" + &")".repeat(3000));
+    let text = format!(
+        "use Real  const x : Real  define k : Real = {factor}  define long : Real = {nested}
+         check has-model: long <= 1
+         check has-none: long <= 1 and x > 0
+         simplify equal: long
+         check next: x < k"
+    );
+    let ran = eqloom(&["run", "--timeout", "1", "-"], text);
+    assert_eq!([ran.report("has-model"), ran.report("has-none")], [["unknown", TIME]; 2]);
+    assert!(ran.report("equal").last().unwrap().contains("limit"), "{}", ran.out);
+    assert_eq!(ran.report("next"), ["sat"]);
+}
+
+#[test]
+fn an_answer_stands_when_its_model_is_too_long_to_write() {
+    let constants = lines(2000, |i| format!("const x{i} : Tree"));
+    let equations = lines(2000, |i| format!("x{i} = d20 and"));
+    let text = format!("{TREE} {} {constants} check q: {equations} true", vast_tree());
+    let ran = eqloom(&["run", "--model", "--memory", "60", "-"], text);
+    assert_eq!(ran.report("q"), ["sat", "the model is left out: the memory limit was reached"]);
+}
+
+#[test]
+fn a_script_goes_on_after_a_model_that_is_too_long_to_write() {
+    let words = lines(5000, |i| format!("(declare-const x{i} (_ BitVec 1048576))"));
+    let ran = eqloom(&["smt", "--memory", "60"], words + "(check-sat) (get-model) (assert false) (check-sat)");
+    assert_eq!(ran.out, "sat\n(error \"<stdin>:5001:13: the memory limit was reached\")\nunsat\n");
+}
+
+#[test]
+fn a_half_declared_datatype_leaves_no_later_answer() {
+    let sorts = lines(9000, |i| format!("(D{i} 0)"));
+    let chain = lines(8999, |i| format!("({})", lines(4, |j| format!("(c{i}_{j} (f{i}_{j} D{}))", i + 1))));
+    let script = format!("(push) (declare-datatypes ({sorts}) ({chain} ((end)))) (pop) (check-sat)");
+    let ran = eqloom(&["run", "--timeout", "1", "-"], script);
+    assert_eq!((&*ran.out, ran.status), ("unknown\n", 0));
+}
+
+#[test]
 fn a_value_that_is_too_long_is_not_worked_out() {
     let squares = lines(40, |i| format!("(define-fun s{} ((x Int)) Int (* (s{i} x) (s{i} x)))", i + 1));
     let start = format!("(declare-const a Int) (define-fun s0 ((x Int)) Int x) {squares}");
@@ -49,7 +91,7 @@ fn a_value_that_is_too_long_is_not_worked_out() {
 #[test]
 fn a_term_that_sharing_makes_vast_is_not_written_out() {
     let text = format!(
-        "datatype Tree = leaf | fork(left : Tree, right : Tree)  const x : Tree  {}
+        "{TREE}  const x : Tree  {}
          reduce result: d60  check core: x = d60 and x = leaf",
         vast_tree()
     );
@@ -59,17 +101,18 @@ fn a_term_that_sharing_makes_vast_is_not_written_out() {
 }
 
 #[test]
-fn loading_a_rule_file_is_held_to_the_limits() {
+fn a_file_that_loads_past_a_limit_does_not_lose_the_next() {
     let macros = lines(18, |i| format!("define m{}(x : Int) : Int = m{i}(m{i}(x))", i + 1));
     let uses = lines(20_000, |i| format!("define k{i} : Int = m18({i})"));
     let text = format!("use Int  op g : Int -> Int  define m0(x : Int) : Int = g(x)\n{macros}{uses}check q: true");
     let folder = tempfile::tempdir().unwrap();
-    let proof = folder.path().join("q.proof");
+    let next = folder.path().join("next.rules");
+    std::fs::write(&next, "check next: true").unwrap();
     for (limit, reason) in [(["--timeout", "0.2"], TIME), (["--memory", "40"], "the memory limit was reached")] {
-        let ran = eqloom(&[&["run", "--proof", proof.to_str().unwrap(), "-"], &limit[..]].concat(), &text);
+        let ran = eqloom(&[&["run", "-", next.to_str().unwrap()], &limit[..]].concat(), &text);
         assert_eq!((ran.status, ran.err), (2, format!("error: {reason} while loading `<stdin>`\n")));
+        assert_eq!(ran.out, "next: sat\n");
     }
-    assert_eq!(folder.path().read_dir().unwrap().count(), 0, "no part of a proof is left");
 }
 
 #[test]

@@ -7,6 +7,7 @@ use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
 use crate::kernel::{Budget, Unknown};
+use crate::limits::checkpoint;
 
 /// About a gigabyte, once the gates are clauses.
 const MAX_GATES: usize = 6_000_000;
@@ -108,6 +109,7 @@ impl Circuit {
     }
 
     fn add(&mut self, gate: Gate) -> Wire {
+        checkpoint();
         let (node, is_new) = self.gates.insert_full(gate);
         if is_new {
             self.readers.push(0);
@@ -151,6 +153,7 @@ impl Circuit {
     }
 
     pub fn and(&mut self, mut a: Wire, mut b: Wire) -> Wire {
+        checkpoint();
         loop {
             match (a.min(b), a.max(b)) {
                 (Wire::TRUE, other) => return other,
@@ -179,6 +182,7 @@ impl Circuit {
     }
 
     pub fn xor(&mut self, a: Wire, b: Wire) -> Wire {
+        checkpoint();
         let (low, high) = (a.min(b).positive(), a.max(b).positive());
         let wire = match self.gate(high) {
             _ if low == high => Wire::FALSE,

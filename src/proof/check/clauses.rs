@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::limits::checkpoint;
 use crate::proof::Literal;
 use crate::term::TermId;
 
@@ -20,6 +21,7 @@ pub struct Clauses {
 
 impl Clauses {
     fn number(&mut self, (atom, positive): Literal) -> usize {
+        checkpoint();
         let next = self.atoms.len();
         let number = *self.atoms.entry(atom).or_insert(next);
         self.watchers.resize(2 * self.atoms.len(), Vec::new());
@@ -62,6 +64,7 @@ impl Clauses {
             return true;
         }
         while let Some(&assigned) = self.trail.get(next) {
+            checkpoint();
             next += 1;
             let (falsified, mut conflict) = (assigned ^ 1, false);
             let mut watchers = std::mem::take(&mut self.watchers[falsified]);

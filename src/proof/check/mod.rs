@@ -19,6 +19,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Literal, Step, literal};
 use crate::kernel::Play;
+use crate::limits::checkpoint;
 use crate::term::{Name, TermId, Terms, TheoryId};
 use crate::theory::{Body, Condition, Module, Rule, Theories};
 use clauses::Clauses;
@@ -72,6 +73,7 @@ pub fn replay<'a>(
         checker.add(&[asserted]);
     }
     for step in steps {
+        checkpoint();
         let clause = checker.justify(step).map_err(|fault| (checker.replay.steps, fault))?;
         // Only the formulas are known to be symmetric: a rule may tell the constants apart.
         if checker.has_instances && checker.interchangeable.is_some() {

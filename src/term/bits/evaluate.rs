@@ -5,6 +5,7 @@ use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::BitOp;
+use crate::term::fraction::announce_products;
 use crate::term::{OpId, TermId, Terms};
 
 /// The unsigned number of `width` bits that is congruent to `value`.
@@ -85,12 +86,22 @@ fn function(meaning: BitOp, a: &BigInt, b: &BigInt, width: u32) -> Option<BigInt
     })
 }
 
+/// How many products of its arguments take about as long as the operator.
+fn products_in(meaning: BitOp) -> u64 {
+    match meaning {
+        BitOp::Mul | BitOp::Umulo | BitOp::Smulo => 1,
+        BitOp::Udiv | BitOp::Urem | BitOp::Sdiv | BitOp::Srem | BitOp::Smod | BitOp::Sdivo => 2,
+        _ => 0,
+    }
+}
+
 impl Terms {
     /// The value of a bit-vector operator, if its arguments are literals.
     pub(in crate::term) fn fold_bits(&mut self, op: OpId, meaning: BitOp, args: &[TermId]) -> Option<TermId> {
         let (&first, &last) = args.first().zip(args.last())?;
         self.as_number(last)?;
         let (a, b, width) = (self.as_bits(first)?, self.as_bits(last)?, self.width(last)?);
+        announce_products(products_in(meaning), a.bits(), b.bits());
         match function(meaning, &a, &b, width) {
             Some(value) => Some(self.bits_literal(&value, self.signature.op(op).ranks[0].result)),
             None => predicate(meaning, &a, &b, width).map(TermId::from_bool),

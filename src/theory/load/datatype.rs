@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Loader;
 use super::scope::{Meaning, Origin};
+use crate::limits::checkpoint;
 use crate::syntax::ast::{self, Reference};
 use crate::syntax::{Diagnostic, Result, Span, show_name, show_sort};
 use crate::term::{Cardinality, Name, Op, OpId, Role, Signature, Sort, SortId, SortKind, TheoryId};
@@ -209,6 +210,7 @@ fn alternatives(signature: &Signature, sort: SortId) -> impl Iterator<Item = &[S
 fn untangle(knot: &[SortId], mut is_ready: impl FnMut(SortId, &FxHashSet<SortId>) -> bool) -> Vec<SortId> {
     let (mut left, mut open) = (knot.to_vec(), knot.iter().copied().collect::<FxHashSet<_>>());
     loop {
+        checkpoint();
         let before = left.len();
         left.retain(|&sort| !(is_ready(sort, &open) && open.remove(&sort)));
         if left.len() == before {
@@ -234,6 +236,7 @@ fn check_well_founded(signature: &Signature, knot: &[SortId]) -> Result<()> {
 fn is_nested_in_itself(signature: &Signature, sort: SortId) -> bool {
     let (mut seen, mut stack) = (FxHashSet::default(), vec![(sort, false)]);
     while let Some((outer, nested)) = stack.pop() {
+        checkpoint();
         let declared = signature.sort(outer);
         let is_container = declared.kind == SortKind::Free && declared.theory.is_some();
         let fields = alternatives(signature, outer).flatten().map(|&field| (field, nested));

@@ -11,6 +11,7 @@ use super::construct::Variables;
 use super::scope::Meaning;
 use super::shape::{Cost, GUESS, Shape};
 use super::template::Argument;
+use crate::limits::checkpoint;
 use crate::syntax::tree::{Head, NodeId, Tree};
 use crate::syntax::{Diagnostic, Result};
 use crate::term::{Name, OpId, SortId, TermId};
@@ -135,6 +136,7 @@ impl<'a> Inference<'a> {
     }
 
     fn cost(&self, candidate: &Candidate, children: &[NodeId]) -> Option<Cost> {
+        checkpoint();
         let add =
             |sum: Cost, (position, &child)| Some(sum.saturating_add(self.cost_as(child, candidate.due(position))?));
         children.iter().enumerate().try_fold(candidate.cost, add)

@@ -6,6 +6,7 @@ use super::Loader;
 use super::construct::Variables;
 use super::scope::{Meaning, Scope};
 use super::template::Argument;
+use crate::limits::uninterrupted;
 use crate::syntax::ast::Statement;
 use crate::syntax::tree::{Head, NodeId, Tree};
 use crate::syntax::{Result, Source, parse_reference, parse_term};
@@ -45,8 +46,11 @@ impl Loader {
 
     /// A theory of `theories/` or an instance of one, put in force. Its names do not enter the scope.
     pub fn standard_theory(&mut self, name: &str, arguments: &[Argument]) -> Result<TheoryId> {
-        let template = self.standard_template(name)?;
-        self.instantiate(template, arguments).inspect(|&theory| self.put_in_force(theory))
+        // It is small, and a script can go on after a limit only if no theory is half loaded.
+        uninterrupted(|| {
+            let template = self.standard_template(name)?;
+            self.instantiate(template, arguments).inspect(|&theory| self.put_in_force(theory))
+        })
     }
 
     /// Likewise for a theory in scope, else a standard one.

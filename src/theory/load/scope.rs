@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::construct::MacroId;
 use super::template::TemplateId;
 use super::view::ViewId;
+use crate::limits::checkpoint;
 use crate::term::{Name, OpId, SortId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,6 +87,7 @@ impl Scope {
 
     /// A variable takes the place of an earlier one of its name.
     pub fn bind(&mut self, name: &Name, meaning: Meaning, origin: Origin) {
+        checkpoint();
         let bindings = self.names.entry(name.clone()).or_default();
         if matches!(meaning, Meaning::Variable(_)) {
             bindings.retain(|(known, _)| !matches!(known, Meaning::Variable(_)));

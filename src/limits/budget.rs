@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use crate::term::{TermId, Terms};
+use super::checkpoint;
 
 /// Why a query has no answer.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -38,7 +38,7 @@ pub enum Unknown {
 }
 
 /// The most ticks between two looks at the limits. It is small, because steps can turn slow at any time.
-const LONGEST_STRIDE: u32 = 64;
+pub(super) const LONGEST_STRIDE: u32 = 64;
 /// Ticks that take longer than this from one look to the next are each followed by a look.
 const SLOW_STRIDE: Duration = Duration::from_micros(500);
 const MEMORY_CHECK_INTERVAL: Duration = Duration::from_millis(1);
@@ -81,6 +81,11 @@ impl Budget {
         Budget { deadline: self.deadline.into_iter().chain(Instant::now().checked_add(time)).min(), ..self.clone() }
     }
 
+    /// The same limits, but with an eighth of the time kept back, for work that ends by writing up what it has.
+    pub fn with_reserve(&self) -> Budget {
+        self.time_left().map_or_else(|| self.clone(), |left| self.at_most(left - left / 8))
+    }
+
     /// The same limits, but only about this many small steps, which end at the same place on every machine.
     pub fn with_steps(&self, steps: u64) -> Budget {
         Budget { steps_left: Cell::new(Some(steps)), ticks_left: Cell::new(0), ..self.clone() }
@@ -89,6 +94,24 @@ impl Budget {
     /// Likewise, unless it has fewer left.
     pub fn at_most_steps(&self, steps: u64) -> Budget {
         self.with_steps(self.steps_left.get().map_or(steps, |left| left.min(steps)))
+    }
+
+    pub(super) fn without_steps(&self) -> Budget {
+        Budget { steps_left: Cell::new(None), ..self.clone() }
+    }
+
+    /// The same limits, for work that is wanted even after a cancellation.
+    pub fn without_canceller(&self) -> Budget {
+        Budget { cancelled: None, ..self.clone() }
+    }
+
+    /// Whether only a count of steps can end it.
+    pub(super) fn is_boundless(&self) -> bool {
+        self.deadline.is_none() && self.memory_bytes.is_none() && self.cancelled.is_none()
+    }
+
+    pub(super) fn memory_bytes(&self) -> Option<usize> {
+        self.memory_bytes
     }
 
     /// Counts many small steps, and looks at the limits.
@@ -115,8 +138,16 @@ impl Budget {
 
     #[cold]
     fn end_stride(&self) -> Result<(), Unknown> {
+        if self.is_boundless() {
+            checkpoint();
+        }
+        self.look().map(|ticks| self.ticks_left.set(ticks))
+    }
+
+    /// Looks at the limits at the end of a stride, and says how many ticks may pass before the next look.
+    pub(super) fn look(&self) -> Result<u32, Unknown> {
         if self.steps_left.get().is_some() || (self.deadline.is_none() && self.memory_bytes.is_none()) {
-            return self.spend(LONGEST_STRIDE.into()).map(|()| self.ticks_left.set(LONGEST_STRIDE));
+            return self.spend(LONGEST_STRIDE.into()).map(|()| LONGEST_STRIDE);
         }
         let now = Instant::now();
         self.check_at(|| now)?;
@@ -125,8 +156,7 @@ impl Budget {
             _ => 1,
         };
         self.stride.set(Some((ticks, now)));
-        self.ticks_left.set(ticks - 1);
-        Ok(())
+        Ok(ticks - 1)
     }
 
     /// Whether there is time for this many operations on numbers of this length, as none can be interrupted.
@@ -143,12 +173,6 @@ impl Budget {
         } else {
             Ok(())
         }
-    }
-
-    /// Whether there is time to compute with those of the terms that are numerals.
-    pub fn afford_numerals(&self, terms: &Terms, operands: &[TermId]) -> Result<(), Unknown> {
-        let lengths = operands.iter().filter_map(|&term| Some(terms.as_number(term)?.bits()));
-        self.afford(1, lengths.max().unwrap_or(0))
     }
 
     /// Looks at the limits now.
@@ -184,14 +208,14 @@ impl Budget {
 
 /// `memory_stats` adds up every mapping there, which takes as long as the time between two checks.
 #[cfg(target_os = "linux")]
-fn resident_bytes() -> Option<usize> {
+pub(super) fn resident_bytes() -> Option<usize> {
     let pages: usize = std::fs::read_to_string("/proc/self/statm").ok()?.split(' ').nth(1)?.parse().ok()?;
     // SAFETY: `sysconf` takes no pointer.
     Some(pages * usize::try_from(unsafe { libc::sysconf(libc::_SC_PAGESIZE) }).ok()?)
 }
 
 #[cfg(not(target_os = "linux"))]
-fn resident_bytes() -> Option<usize> {
+pub(super) fn resident_bytes() -> Option<usize> {
     memory_stats::memory_stats().map(|used| used.physical_mem)
 }
 
