@@ -64,7 +64,11 @@ impl Choices {
             (Some(Builtin::Ite), &[condition, then, otherwise]) => {
                 self.choice(terms, terms.args(term)[0], [condition, then, otherwise])
             }
-            (Some(Builtin::Add), &[kept, zero]) if is_zero(zero) && terms.sort(kept) == terms.sort(term) => kept,
+            (Some(Builtin::Add), &[kept, zero] | &[zero, kept])
+                if is_zero(zero) && terms.sort(kept) == terms.sort(term) =>
+            {
+                kept
+            }
             _ if args == terms.args(term) => term,
             _ => terms.make(terms.op(term), args),
         })
