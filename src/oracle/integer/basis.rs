@@ -47,8 +47,9 @@ fn log_volume(columns: &[Vec<f64>]) -> i64 {
 
 /// Adds a multiple of one row to another, unless that overflows.
 fn add_multiple(rows: &mut [Vec<i64>], to: usize, factor: i64, from: usize) -> Option<()> {
-    for index in 0..rows.len() {
-        rows[to][index] = rows[from][index].checked_mul(factor)?.checked_add(rows[to][index])?;
+    let [to, from] = rows.get_disjoint_mut([to, from]).ok()?;
+    for (entry, added) in to.iter_mut().zip(from) {
+        *entry = added.checked_mul(factor)?.checked_add(*entry)?;
     }
     Some(())
 }

@@ -53,13 +53,29 @@ fn length_of(value: &Delta) -> Option<Length> {
     (-LONGEST..LONGEST).contains(&whole).then(|| whole + tiny)
 }
 
+/// The `x` and `y` of a variable that stands for `x - y`. A missing one is zero.
+fn ends_of(variable: Variable, simplex: &Simplex) -> Option<[Option<Variable>; 2]> {
+    match simplex.definition(variable).map(Vec::as_slice) {
+        None => Some([Some(variable), None]),
+        Some([(x, a), (y, b)]) if a.is_one() && (-b).is_one() => Some([Some(*x), Some(*y)]),
+        Some(_) => None,
+    }
+}
+
 impl Differences {
     /// None if there are too many variables, or some atom is no difference: the table then costs more than it saves.
     fn new(atoms: &AtomTable, simplex: &Simplex) -> Option<Differences> {
-        let size = Some(simplex.structural().len() + 1).filter(|&size| size <= MAX_NODES)?;
+        let mut nodes = FxHashMap::default();
+        for position in 0..atoms.count() {
+            for variable in ends_of(atoms.get(position as u32).variable, simplex)?.into_iter().flatten() {
+                let next = nodes.len() + 1;
+                nodes.entry(variable).or_insert(next);
+            }
+        }
+        let size = Some(nodes.len() + 1).filter(|&size| size <= MAX_NODES)?;
         let mut differences = Differences {
             distances: Distances::new(size),
-            nodes: simplex.structural().iter().copied().zip(ZERO + 1..).collect(),
+            nodes,
             ends: Vec::new(),
             watched: vec![NONE; size * size],
             watches: Vec::new(),
@@ -69,16 +85,6 @@ impl Differences {
         differences.watch(atoms, simplex).map(|()| differences)
     }
 
-    fn ends_of(&self, variable: Variable, simplex: &Simplex) -> Option<[usize; 2]> {
-        let node = |variable: &Variable| self.nodes.get(variable).copied();
-        match simplex.definition(variable).map(Vec::as_slice) {
-            None => Some([node(&variable)?, ZERO]),
-            Some([(x, a), (y, b)]) if a.is_one() && (-b).is_one() => Some([node(x)?, node(y)?]),
-            Some([(x, a), (y, b)]) if b.is_one() && (-a).is_one() => Some([node(y)?, node(x)?]),
-            Some(_) => None,
-        }
-    }
-
     /// Takes note of the atoms that are new. Fails on one that is no difference of its nodes.
     fn watch(&mut self, atoms: &AtomTable, simplex: &Simplex) -> Option<()> {
         let mut new = std::mem::replace(&mut self.atoms_seen, atoms.count())..atoms.count();
@@ -86,7 +92,8 @@ impl Differences {
     }
 
     fn watch_atom(&mut self, atom: &Atom, simplex: &Simplex) -> Option<()> {
-        let [x, y] = self.ends_of(atom.variable, simplex)?;
+        let node = |end: Option<Variable>| end.map_or(Some(ZERO), |variable| self.nodes.get(&variable).copied());
+        let [Some(x), Some(y)] = ends_of(atom.variable, simplex)?.map(node) else { return None };
         self.ends.resize(self.ends.len().max(atom.variable.index() + 1), None);
         self.ends[atom.variable.index()] = Some([x as u16, y as u16]);
         let length = length_of(&atom.value)?;
