@@ -65,11 +65,16 @@ pub fn complete(
         |&(left, right): &(TermId, TermId)| [left, right].map(|side| identities.translate(side, terms)).into();
     let equations: Vec<(TermId, TermId)> = written.iter().map(translate).chain(identities.laws.clone()).collect();
     let precedence: Vec<OpId> = precedence.iter().map(|&op| identities.twin(op)).collect();
-    let is_oriented = |completion: &Completion| completion.equations().all(|equation| equation.oriented);
-    let completion = Completion::search(&equations, &precedence, is_oriented, terms, budget)?;
+    let is_fit =
+        |completion: &Completion, terms: &Terms| completion.equations().all(|it| it.oriented && it.is_regular(terms));
+    let completion = Completion::search(&equations, &precedence, is_fit, terms, budget)?;
     if let Some(stubborn) = completion.equations().find(|equation| !equation.oriented) {
         let [left, right] = stubborn.sides.map(|side| show(terms, side).brief().to_string());
         return Err(Unknown::Incomplete(format!("no path ordering that was tried gives {left} = {right} a direction")));
+    }
+    if let Some(raising) = completion.equations().find(|equation| !equation.is_regular(terms)) {
+        let [left, right] = raising.sides.map(|side| show(terms, side).brief().to_string());
+        return Err(Unknown::Incomplete(format!("{left} = {right} may raise the sort of a term")));
     }
     if !completion.is_saturated() {
         return Err(completion.unfinished());

@@ -7,7 +7,7 @@ use super::{Answer, Report};
 use crate::kernel::{Budget, Unknown};
 use crate::rewrite::{EquationalUnifiers, Fresh, Narrower, Variants, equations_on};
 use crate::syntax::{show, show_sort};
-use crate::term::{SortId, TermId, Terms};
+use crate::term::{Role, SortId, TermId, Terms};
 use crate::theory::{Module, Variable};
 
 /// A query that does not say how many it wants is cut off after this many unifiers.
@@ -62,6 +62,12 @@ impl Listing<'_> {
 
     fn narrower(&self, roots: &[TermId], module: &mut Module) -> Result<Narrower, Unknown> {
         let equations = equations_on(roots, &module.theories, &module.terms)?;
+        let sides: Vec<TermId> =
+            equations.iter().flat_map(|&(left, right)| [left, right]).chain(roots.iter().copied()).collect();
+        let mut heads = module.terms.subterms(&sides).into_iter().map(|part| module.terms.head(part));
+        if let Some(op) = heads.find(|op| matches!(op.role, Role::Selector { .. } | Role::Tester { .. })) {
+            return Err(Unknown::Incomplete(format!("unification does not work modulo a datatype's `{}`", op.name)));
+        }
         Narrower::new(&equations, &mut module.terms, self.budget)
     }
 

@@ -77,7 +77,7 @@ impl Superposition {
                 };
                 let mut pure: Vec<(TermId, TermId)> = axioms.equations.iter().map(purify).collect();
                 pure.extend(&stand_ins.identities.laws);
-                saturated.insert(Completion::search(&pure, &[], |_| true, terms, budget)?).clone()
+                saturated.insert(Completion::search(&pure, &[], |_, _| true, terms, budget)?).clone()
             }
         };
         let (definitions, residues) = Definitions::new(equations, &axioms.constants, &|op| axioms.owns(op), terms);

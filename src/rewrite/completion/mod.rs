@@ -73,7 +73,7 @@ impl Completion {
     pub fn search(
         equations: &[(TermId, TermId)],
         precedence: &[OpId],
-        wanted: impl Fn(&Completion) -> bool,
+        wanted: impl Fn(&Completion, &Terms) -> bool,
         terms: &mut Terms,
         budget: &Budget,
     ) -> Result<Completion, Unknown> {
@@ -90,7 +90,7 @@ impl Completion {
         for effort in EFFORTS {
             for attempt in &mut attempts {
                 attempt.run(effort + EFFORT_PER_EQUATION * equations.len(), terms, budget)?;
-                if attempt.is_saturated() && wanted(attempt) {
+                if attempt.is_saturated() && wanted(attempt, terms) {
                     return Ok(attempt.clone());
                 }
             }

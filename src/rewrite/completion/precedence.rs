@@ -94,7 +94,8 @@ impl PathOrder {
     pub fn moving(&self, ops: &[OpId], place: usize) -> PathOrder {
         let (above, below) = self.precedence.split_at(place);
         let others = |part: &[OpId]| part.iter().copied().filter(|op| !ops.contains(op)).collect::<Vec<OpId>>();
-        PathOrder { precedence: [&others(above), ops, &others(below)].concat(), from_right: self.from_right.clone() }
+        let moved = ops.iter().enumerate().filter(|&(at, op)| !ops[..at].contains(op)).map(|(_, &op)| op).collect();
+        PathOrder { precedence: [others(above), moved, others(below)].concat(), from_right: self.from_right.clone() }
     }
 
     /// This ordering, and others to try if completion fails with it: each raises one operator to the top.

@@ -7,7 +7,7 @@ use super::PathOrder;
 use crate::kernel::{Budget, Unknown};
 use crate::rewrite::Matches;
 use crate::rewrite::instance::{may_match, subsumes};
-use crate::term::{Args, OpId, TermId, Terms};
+use crate::term::{Args, OpId, SortId, TermId, Terms};
 
 /// An equation is tried under each order of its variables if it has no more than this many.
 const MAX_RANKED_VARIABLES: usize = 5;
@@ -31,10 +31,45 @@ impl Equation {
     /// Whether matching a side finds all the instances that can rewrite, and none of them raises a sort.
     pub fn is_regular(&self, terms: &Terms) -> bool {
         self.directions().all(|[from, to]| {
-            terms.variables(&[from]).len() == terms.variables(&[from, to]).len()
-                && terms.signature.is_subsort(terms.sort(to), terms.sort(from))
+            terms.variables(&[from]).len() == terms.variables(&[from, to]).len() && keeps_sorts(from, to, terms)
         })
     }
+}
+
+/// How many ways of giving the variables of an equation subsorts are looked through.
+const MAX_SORTINGS: usize = 4096;
+
+/// Whether each instance of `to` is known to be of the sort of that of `from`.
+fn keeps_sorts(from: TermId, to: TermId, terms: &Terms) -> bool {
+    let (signature, parts) = (&terms.signature, terms.subterms(&[from, to]));
+    let is_overloaded = parts.iter().any(|&part| terms.head(part).ranks.len() > 1);
+    let choices = |variable: TermId| {
+        let is_choice = |&sort: &SortId| {
+            sort == terms.sort(variable) || is_overloaded && signature.is_subsort(sort, terms.sort(variable))
+        };
+        (variable, signature.sort_ids().filter(is_choice).collect())
+    };
+    let choices: FxHashMap<TermId, Vec<SortId>> = terms.variables(&parts).into_iter().map(choices).collect();
+    let count = choices.values().fold(1, |count: usize, sorts| count.saturating_mul(sorts.len()));
+    let keeps = |mut code: usize| {
+        let mut sorts: FxHashMap<TermId, SortId> = FxHashMap::default();
+        for &part in &parts {
+            let sort = match (choices.get(&part), terms.args(part)) {
+                (Some(choices), _) => {
+                    let choice = choices[code % choices.len()];
+                    code /= choices.len();
+                    choice
+                }
+                (None, []) => terms.sort(part),
+                (None, args) => {
+                    signature.result_sort(terms.op(part), &args.iter().map(|arg| sorts[arg]).collect::<Vec<_>>())
+                }
+            };
+            sorts.insert(part, sort);
+        }
+        signature.is_subsort(sorts[&to], sorts[&from])
+    };
+    !signature.has_subsorts() || count <= MAX_SORTINGS && (0..count).all(keeps)
 }
 
 #[derive(Clone, Debug, Default)]
