@@ -41,6 +41,9 @@ impl Loader {
                 None => self.add_op(text, rank.clone(), &attributes, Some(span)),
             };
             let op = op.map_err(|error| error.or_at(span))?;
+            if self.module.terms.signature.has_subsorts() {
+                self.tie_to_fixed(op, &rank, span)?;
+            }
             identities.extend(attributes.identity.map(|image| (op, image)));
             declared.push((op, span.clone()));
         }
@@ -202,6 +205,52 @@ impl Loader {
         }
     }
 
+    /// A built-in operator, or one of a datatype, takes no more ranks. So one that is declared again on subsorts is
+    /// an operator of its own, and these rules make the two agree.
+    fn tie_to_fixed(&mut self, op: OpId, rank: &Rank, span: &Span) -> Result<()> {
+        let (signature, declared) = (&self.module.terms.signature, self.module.terms.signature.op(op));
+        let is_above = |&other: &OpId| {
+            let other = signature.op(other);
+            let is_wider = |wider: &Rank| {
+                wider.args.len() == rank.args.len()
+                    && wider.args != rank.args
+                    && rank.args.iter().zip(&wider.args).all(|(&lower, &upper)| signature.is_subsort(lower, upper))
+                    && signature.is_subsort(rank.result, wider.result)
+            };
+            is_fixed(other) && other.ranks.iter().any(is_wider)
+        };
+        let name = declared.name.clone();
+        let Some(fixed) = self
+            .context
+            .scope
+            .lookup(&name)
+            .filter_map(|(it, _)| it.as_op())
+            .find(is_above)
+            .filter(|_| !is_fixed(declared))
+        else {
+            return Ok(());
+        };
+        let terms = &mut self.module.terms;
+        let args: Vec<TermId> = rank.args.iter().enumerate().map(|(at, &sort)| terms.variable(at, sort)).collect();
+        let (narrow, wide) = (terms.app(op, &args), self.make(fixed, &args, &mut Variables::default())?);
+        let theory = self.implicit_theory(format!("overload {name}"), Some(span.clone()));
+        self.module.theories.theory_mut(theory).completeness = Completeness::Claimed;
+        let terms = &mut self.module.terms;
+        let variable = |(at, &sort)| Variable { name: format!("x{}", at + 1_usize).into(), sort };
+        for trigger in [narrow].into_iter().chain((terms.sort(wide) != rank.result).then_some(wide)) {
+            self.module.theories.add_rule(Rule {
+                name: "overload".into(),
+                theory,
+                span: span.clone(),
+                variables: rank.args.iter().enumerate().map(variable).collect(),
+                triggers: vec![Trigger::Term(trigger)],
+                conditions: Vec::new(),
+                body: Body::Axiom(terms.equal(narrow, wide)),
+            });
+        }
+        Ok(())
+    }
+
     /// `cost NAME N`, for all the operators of that name in scope.
     pub(super) fn set_cost(&mut self, name: &Word, cost: usize) -> Result<()> {
         let cost = cost.try_into().map_err(|_| bad_cost().or_at(&name.span))?;
@@ -270,6 +319,11 @@ impl Loader {
         let args: Vec<_> = rank.args.iter().map(|&arg| show_sort(signature, arg)).collect();
         format!("{}{}{}", args.join(", "), if args.is_empty() { "" } else { " -> " }, show_sort(signature, rank.result))
     }
+}
+
+fn is_fixed(op: &Op) -> bool {
+    op.builtin.is_some()
+        || matches!(op.role, Role::DatatypeConstructor { .. } | Role::Selector { .. } | Role::Tester { .. })
 }
 
 pub fn declared_twice(name: &str) -> Diagnostic {
