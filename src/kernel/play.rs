@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
-use crate::term::{OpId, Role, SortId, SortKind, TermId, Terms, TheoryId};
+use crate::term::{OpId, Role, Signature, SortId, SortKind, TermId, Terms, TheoryId};
 use crate::theory::{Body, Completeness, Condition, Rule, RuleId, Theories, Trigger};
 
 /// What can wake a rule: an operator, or any term of a component of sorts.
@@ -96,6 +96,18 @@ impl Play {
                     theories.theory(theory).uses.iter().filter(|&&used| theories.theory(used).oracle.is_none()),
                 );
             }
+            // Its values are built from those of free sorts, which another theory may bound.
+            if theories.theory(theory).is_equational() {
+                let (signature, used) = (&terms.signature, theories.closure_of_uses(theory));
+                let ops = signature
+                    .op_ids()
+                    .map(|op| signature.op(op))
+                    .filter(|op| op.theory.is_some_and(|it| used.contains(&it)));
+                let parts = ops.flat_map(|op| &op.ranks).flat_map(|rank| &rank.args);
+                parts
+                    .filter(|&&sort| signature.sort(sort).cardinality.is_elastic())
+                    .for_each(|&sort| self.notice_sort(sort, signature));
+            }
             for rule in axioms_of(theories, theory).map(|id| theories.rule(id)) {
                 for term in terms.subterms(&rule.terms()) {
                     self.notice(term, terms);
@@ -116,11 +128,14 @@ impl Play {
             self.waiting.extend(terms.head(term).theory);
             self.waiting.extend(self.triggered_by.get(&Symbol::Op(op)).into_iter().flatten());
         }
-        if !first_time(&mut self.seen_sorts, terms.sort(term).index()) {
+        self.notice_sort(terms.sort(term), &terms.signature);
+    }
+
+    fn notice_sort(&mut self, sort: SortId, signature: &Signature) {
+        if !first_time(&mut self.seen_sorts, sort.index()) {
             return;
         }
-        let signature = &terms.signature;
-        let mut sorts: SmallVec<[SortId; 4]> = smallvec![terms.sort(term)];
+        let mut sorts: SmallVec<[SortId; 4]> = smallvec![sort];
         while let Some(id) = sorts.pop() {
             let sort = signature.sort(id);
             self.waiting.extend(sort.theory);
@@ -188,8 +203,13 @@ impl Play {
 fn unmatchable(rule: &Rule, terms: &Terms) -> Option<String> {
     let roots: Vec<TermId> =
         rule.triggers.iter().filter_map(|t| if let Trigger::Term(term) = t { Some(*term) } else { None }).collect();
-    let associative = terms.subterms(&roots).into_iter().map(|term| terms.head(term)).find(|op| op.axioms.assoc);
-    associative.map(|op| format!("is triggered by `{}`, which `check` does not match in every grouping", op.name))
+    terms.subterms(&roots).into_iter().find_map(|part| match terms.head(part) {
+        op if op.axioms.assoc => {
+            Some(format!("is triggered by `{}`, which `check` does not match in every grouping", op.name))
+        }
+        _ if terms.op(part) == OpId::TO_REAL => Some("has an Int in its trigger where a Real is due".into()),
+        _ => None,
+    })
 }
 
 /// The doubt about two theories that have `op` in their triggers, unless a complete theory uses both.

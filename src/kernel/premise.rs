@@ -42,6 +42,11 @@ impl Premise {
         {
             return Err("has a variable that no trigger binds");
         }
+        // Any other value is an element of one candidate model, and means nothing in the next.
+        let is_abstract = |condition: &Condition| matches!(*condition, Condition::Value { term, .. } if !terms.signature.holds_literals(terms.sort(term)));
+        if rule.conditions.iter().any(is_abstract) {
+            return Err("asks for the value of a term that is no number");
+        }
         premises.into_iter().collect::<Option<_>>().ok_or("has a matching condition, which is only for rewriting")
     }
 }

@@ -170,6 +170,7 @@ impl Solver {
     }
 
     fn define_atom(&mut self, atom: TermId, var: Var) -> Result<(), Unknown> {
+        self.membership.check_arithmetic(atom, &self.terms)?;
         if self.has_structure(atom) {
             self.add_term(atom)?;
         } else {
@@ -213,6 +214,7 @@ impl Solver {
             }
             self.budget.tick()?;
             if let Some(has_structure) = expanded {
+                self.membership.check_arithmetic(term, &self.terms)?;
                 self.add_node(term, has_structure);
                 continue;
             }

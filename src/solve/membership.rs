@@ -7,16 +7,20 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::candidate::Candidate;
+use super::egraph::NodeId;
 use super::log::Ground;
 use super::solver::Solver;
 use crate::kernel::Unknown;
-use crate::syntax::show_sort;
+use crate::syntax::{show, show_sort};
 use crate::term::{Op, OpId, Rank, Role, Signature, SortId, SortKind, TermId, Terms, TheoryId};
 use crate::theory::{Condition, Rule};
+
+/// Values of a candidate model, each with a sort that it is in.
+type Members = IndexSet<(TermId, SortId), FxBuildHasher>;
 
 #[derive(Default)]
 pub struct Membership {
@@ -90,6 +94,23 @@ impl Membership {
             let index = declared.table.as_ref().and(declared.parameters.iter().find(has_subsort))?;
             Some(format!("the size of {} in {name} depends on its subsorts", show_sort(signature, *index)))
         })
+    }
+
+    /// Fails on integer arithmetic over a term that may be a real. The oracle would take that for whole, guard or not.
+    pub fn check_arithmetic(&self, term: TermId, terms: &Terms) -> Result<(), Unknown> {
+        let (signature, op) = (&terms.signature, terms.head(term));
+        let is_at_risk = !self.predicates.is_empty()
+            && signature.component(SortId::INT) == signature.component(SortId::REAL)
+            && self.present.iter().any(|&sort| signature.is_subsort(sort, SortId::REAL))
+            && op.builtin.is_some()
+            && op.ranks.first().is_some_and(|rank| rank.args.first() == Some(&SortId::INT));
+        match terms.args(term).iter().find(|&&arg| is_at_risk && !signature.is_subsort(terms.sort(arg), SortId::INT)) {
+            Some(&arg) => Err(Unknown::Incomplete(format!(
+                "a rule takes {} for an Int, and it may be a Real",
+                show(terms, arg).brief()
+            ))),
+            None => Ok(()),
+        }
     }
 
     /// Whether more terms leave the predicates as they are.
@@ -196,22 +217,50 @@ impl Solver {
         }
     }
 
-    /// A common supersort lets search equate a number with a truth value, for one.
+    /// A common supersort lets search equate a number with a truth value, for one. And it does not see that
+    /// an overload puts a result in a small sort.
     fn value_of_two_sorts(&self, candidate: &Candidate) -> Option<String> {
-        let (signature, mut sorts) = (&self.terms.signature, FxHashMap::default());
-        self.graph.ids().find_map(|node| {
-            let least = self.terms.sort(self.graph.term(node));
+        let (signature, mut fixed) = (&self.terms.signature, FxHashMap::default());
+        let written = self
+            .graph
+            .ids()
+            .filter_map(|node| Some((candidate.values[node.index()]?, self.terms.sort(self.graph.term(node)))));
+        let mut members: Members = written.collect();
+        let known = members.len();
+        while let narrowed @ [_, ..] = &self.narrowed_results(candidate, &members)[..] {
+            members.extend(narrowed);
+        }
+        members.iter().enumerate().find_map(|(position, &(value, least))| {
             let mut above = [least].into_iter().chain(signature.supersorts(least).iter().copied());
-            let sort = above.find(|&sort| signature.sort(sort).kind != SortKind::Free)?;
-            let other = *sorts.entry(candidate.values[node.index()]?).or_insert(sort);
-            (!signature.is_subsort(sort, other) && !signature.is_subsort(other, sort)).then(|| {
-                format!(
-                    "the candidate model has a value of both {} and {}",
-                    show_sort(signature, other),
-                    show_sort(signature, sort)
-                )
-            })
+            let sort = above
+                .find(|&sort| signature.sort(sort).kind != SortKind::Free || signature.sort(sort).table.is_some())?;
+            let (other, name) = (*fixed.entry(value).or_insert(sort), |sort| show_sort(signature, sort));
+            if !signature.is_subsort(sort, other) && !signature.is_subsort(other, sort) {
+                return Some(format!("the candidate model has a value of both {} and {}", name(other), name(sort)));
+            }
+            (position >= known && !signature.sort(sort).cardinality.is_ample())
+                .then(|| format!("an overload puts a result in {}, and the candidate model does not", name(sort)))
         })
+    }
+
+    /// What the ranks of overloaded operators add to what is known of the sorts of values.
+    fn narrowed_results(&self, candidate: &Candidate, members: &Members) -> Vec<(TermId, SortId)> {
+        let (signature, mut narrowed) = (&self.terms.signature, Vec::new());
+        let is_in = |node: NodeId, sort| {
+            let mut lower = signature.sort_ids().filter(|&lower| signature.is_subsort(lower, sort));
+            candidate.values[node.index()].is_some_and(|value| lower.any(|lower| members.contains(&(value, lower))))
+        };
+        for node in self.graph.ids() {
+            let args = self.graph.children(node);
+            for rank in
+                overloads(signature, self.graph.shape(node).op).iter().filter(|rank| rank.args.len() == args.len())
+            {
+                if !is_in(node, rank.result) && args.iter().zip(&rank.args).all(|(&arg, &due)| is_in(arg, due)) {
+                    narrowed.extend(candidate.values[node.index()].map(|value| (value, rank.result)));
+                }
+            }
+        }
+        narrowed
     }
 
     /// An oracle may put a term in a subsort without any equality, and the rules on that sort then pass it over.

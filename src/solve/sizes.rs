@@ -1,10 +1,12 @@
 //! A free sort is as large as a model needs, unless a rule about all its terms, or its constructors, bound it.
 //! Then a claim or an oracle that counts on spare values cannot be trusted for `sat`.
 
+use super::axiom::Axiom;
+use super::exchange::Seat;
 use super::solver::Solver;
 use crate::kernel::{Head, axioms_of};
 use crate::syntax::show_sort;
-use crate::term::{Cardinality, Name, OpId, Role, Signature, SortId, SortKind, TermId, Terms, TheoryId};
+use crate::term::{Name, OpId, Role, Signature, SortId, SortKind, TermId, Terms, TheoryId};
 use crate::theory::{Rule, RuleId, Theories, Trigger};
 
 /// What one theory has to do with the size of a sort.
@@ -21,6 +23,8 @@ pub struct Sizes {
     reliances: Vec<Interest>,
     /// The sorts that were declared free, and that `oracle variants` builds from constructors.
     generated: Vec<Interest>,
+    /// The rules with a bare variable for a trigger, each with a free sort that it ranges over.
+    sweeps: Vec<(RuleId, SortId)>,
     /// The rules of an instance that may bound a sort whose size its generic `complete` cannot know.
     impositions: Vec<(RuleId, SortId)>,
 }
@@ -35,9 +39,16 @@ impl Sizes {
             if declared.is_generated() {
                 sizes.generated.extend(generated_sorts(theory, theories, signature).into_iter().map(interest));
             }
-            for &sort in declared.given_sorts.iter().filter(|&&it| it != SortId::BOOL && !is_free(signature, it)) {
-                let rules = axioms_of(theories, theory).filter(|&rule| compares_all(theories.rule(rule), sort, terms));
-                sizes.impositions.extend(rules.map(|rule| (rule, sort)));
+            for (id, rule) in axioms_of(theories, theory).map(|id| (id, theories.rule(id))) {
+                for variable in bare_variables(rule, terms) {
+                    let sort = terms.sort(variable);
+                    let swept =
+                        signature.sort_ids().find(|&it| signature.is_subsort(it, sort) && is_free(signature, it));
+                    sizes.sweeps.extend(swept.map(|swept| (id, swept)));
+                    let is_fixed =
+                        declared.given_sorts.contains(&sort) && sort != SortId::BOOL && !is_free(signature, sort);
+                    sizes.impositions.extend((is_fixed && is_compared(variable, rule, terms)).then_some((id, sort)));
+                }
             }
         }
         sizes
@@ -60,47 +71,48 @@ fn generated_sorts(theory: TheoryId, theories: &Theories, signature: &Signature)
     signature.sort_ids().filter(|&sort| is_free(signature, sort) && is_used(sort) && is_built(sort)).collect()
 }
 
-/// Whether the rule has a bare variable of this sort for a trigger, and says what that is equal to.
-fn compares_all(rule: &Rule, sort: SortId, terms: &Terms) -> bool {
-    let is_compared = |variable: TermId| {
-        let mut parts = terms.subterms(&rule.terms()).into_iter();
-        parts.any(|part| matches!(terms.op(part), OpId::EQ | OpId::DISTINCT) && terms.args(part).contains(&variable))
-    };
-    let is_bare = |term| terms.as_variable(term).is_some() && terms.sort(term) == sort;
-    rule.triggers.iter().any(|trigger| matches!(*trigger, Trigger::Term(term) if is_bare(term) && is_compared(term)))
+fn bare_variables(rule: &Rule, terms: &Terms) -> impl Iterator<Item = TermId> {
+    rule.triggers.iter().filter_map(|trigger| match *trigger {
+        Trigger::Term(term) => terms.as_variable(term).map(|_| term),
+        Trigger::Pair(..) => None,
+    })
 }
 
-fn is_elastic(signature: &Signature, sort: SortId) -> bool {
-    matches!(signature.sort(sort).cardinality, Cardinality::AtLeast(_))
+fn is_compared(variable: TermId, rule: &Rule, terms: &Terms) -> bool {
+    let mut parts = terms.subterms(&rule.terms()).into_iter();
+    parts.any(|part| matches!(terms.op(part), OpId::EQ | OpId::DISTINCT) && terms.args(part).contains(&variable))
 }
 
 fn is_free(signature: &Signature, sort: SortId) -> bool {
-    is_elastic(signature, sort) && signature.sort(sort).kind == SortKind::Free
+    signature.sort(sort).cardinality.is_elastic() && signature.sort(sort).kind == SortKind::Free
 }
 
 /// Whether a bound on `bounded` may bound the sort: it is connected to that, or built from other sorts.
 fn may_depend_on(signature: &Signature, sort: SortId, bounded: SortId) -> bool {
     let declared = signature.sort(sort);
     let is_built = declared.kind != SortKind::Free || !declared.parameters.is_empty();
-    is_elastic(signature, sort) && (is_built || signature.component(sort) == signature.component(bounded))
+    declared.cardinality.is_elastic() && (is_built || signature.component(sort) == signature.component(bounded))
 }
 
 impl Solver {
     /// Why the last candidate model may need more values than a sort has, if it may.
     pub fn doubt_about_sizes(&self) -> Option<String> {
         let signature = &self.terms.signature;
-        let by_rules = self.instances.axioms.iter().filter(|axiom| axiom.applies).find_map(|axiom| {
-            if let Some(&(_, sort)) = self.sizes.impositions.iter().find(|(rule, _)| *rule == axiom.id) {
-                let sort = show_sort(signature, sort);
-                return Some(format!("rule `{}` may bound the sort {sort}, which is not free", axiom.name));
-            }
-            axiom.pattern.relations().iter().find_map(|relation| {
-                let Head::Any(component) = relation.head else { return None };
-                let mut connected = signature.sort_ids().filter(|&sort| signature.component(sort) == component);
-                let sort = connected.find(|&sort| is_free(signature, sort))?;
-                Some(format!("rule `{}` {}", axiom.name, self.clash_over(sort, axiom.theory, None)?))
-            })
-        });
+        // A sort has values even if no term stands for one.
+        let is_untried = |axiom: &Axiom| {
+            let has_node = |component| self.graph.ids().any(|node| self.graph.shape(node).component == component);
+            axiom.pattern.relations().iter().all(|relation| matches!(relation.head, Head::Any(it) if !has_node(it)))
+        };
+        let by_rules =
+            self.instances.axioms.iter().filter(|axiom| axiom.applies || is_untried(axiom)).find_map(|axiom| {
+                if let Some(&(_, sort)) = self.sizes.impositions.iter().find(|(rule, _)| *rule == axiom.id) {
+                    let sort = show_sort(signature, sort);
+                    return Some(format!("rule `{}` may bound the sort {sort}, which is not free", axiom.name));
+                }
+                let mut swept = self.sizes.sweeps.iter().filter(|(rule, _)| *rule == axiom.id);
+                let clash = swept.find_map(|&(_, sort)| self.clash_over(sort, axiom.theory, None))?;
+                Some(format!("rule `{}` {clash}", axiom.name))
+            });
         by_rules.or_else(|| {
             self.sizes.generated.iter().find_map(|Interest { theory, name, sort }| {
                 let clash = self.clash_over(*sort, *theory, self.oracles.of_theory(Some(*theory)))?;
@@ -114,9 +126,16 @@ impl Solver {
         let signature = &self.terms.signature;
         let depends = |sort| may_depend_on(signature, sort, bounded);
         let claim = self.sizes.reliances.iter().find(|reliance| reliance.theory != theory && depends(reliance.sort));
-        let others = self.oracles.seats.iter().enumerate().filter(|(index, _)| Some(*index) != oracle);
-        let mut seats = others.map(|(_, seat)| seat).filter(|seat| seat.oracle.needs_spare_values());
-        let seat = seats.find(|seat| seat.nodes.iter().any(|&node| depends(self.terms.sort(self.graph.term(node)))));
+        let needs_it = |&(index, seat): &(usize, &Seat)| {
+            let ops = signature
+                .op_ids()
+                .map(|op| signature.op(op))
+                .filter(|op| self.oracles.of_theory(op.theory) == Some(index));
+            let parts = ops.flat_map(|op| &op.ranks).flat_map(|rank| rank.args.iter().copied());
+            let mut sorts = seat.nodes.iter().map(|&node| self.terms.sort(self.graph.term(node))).chain(parts);
+            Some(index) != oracle && seat.oracle.needs_spare_values() && !seat.nodes.is_empty() && sorts.any(depends)
+        };
+        let seat = self.oracles.seats.iter().enumerate().find(needs_it).map(|(_, seat)| seat);
         let who = claim.map(|claim| &claim.name).or(seat.map(|seat| &seat.stats.name))?;
         Some(format!("may bound the sort {}, and {who} needs it to be infinite", show_sort(signature, bounded)))
     }

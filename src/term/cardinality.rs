@@ -28,6 +28,11 @@ impl Cardinality {
         self.least() == Cardinality::AMPLE
     }
 
+    /// Whether each model picks the size for itself.
+    pub fn is_elastic(self) -> bool {
+        matches!(self, Cardinality::AtLeast(_))
+    }
+
     /// Whether any model can be given infinitely many values of the sort.
     pub fn may_be_infinite(self) -> bool {
         matches!(self, Cardinality::Infinite | Cardinality::AtLeast(_))

@@ -109,6 +109,11 @@ impl Signature {
         &self.supersorts[sort.index()]
     }
 
+    /// Whether the values of the sort are truth values or numerals, by its own kind or as a subsort.
+    pub fn holds_literals(&self, sort: SortId) -> bool {
+        self.sort(sort).has_literals() || self.supersorts(sort).iter().any(|&above| self.sort(above).has_literals())
+    }
+
     /// A sort that stands for the connected component of `sort`. Only terms of one component can be equal.
     #[inline]
     pub fn component(&self, sort: SortId) -> SortId {

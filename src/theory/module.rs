@@ -57,6 +57,11 @@ impl Theory {
         self.oracle.as_ref().is_some_and(|oracle| &*oracle.name == "variants")
     }
 
+    /// Whether its oracle is derived from its equations.
+    pub fn is_equational(&self) -> bool {
+        self.oracle.as_ref().is_some_and(|oracle| matches!(&*oracle.name, "variants" | "completion" | "shostak"))
+    }
+
     pub fn named(name: impl Into<Name>) -> Theory {
         let name = name.into();
         Theory {

@@ -32,6 +32,8 @@ pub struct Algebra {
     pub theory: Equational,
     pub narrower: Narrower,
     constructors: Vec<OpId>,
+    /// The sorts of other theories through which a value may contain itself, as a tree does through a list of trees.
+    pub knots: Vec<SortId>,
     samples: FxHashMap<(SortId, usize), Sample>,
 }
 
@@ -63,7 +65,30 @@ impl Algebra {
             |&op: &OpId| signature.op(op).role == Role::Constructor && signature.op(op).ranks.iter().all(builds);
         let constructors = theory.ops.iter().copied().filter(is_constructor).collect();
         let narrower = Narrower::new(&theory.equations, terms, budget)?;
-        Ok(Algebra { theory, narrower, constructors, samples: FxHashMap::default() })
+        let mut algebra = Algebra { theory, narrower, constructors, knots: Vec::new(), samples: FxHashMap::default() };
+        algebra.knots = terms.signature.sort_ids().filter(|&sort| algebra.is_knot(sort, terms)).collect();
+        Ok(algebra)
+    }
+
+    fn is_knot(&self, sort: SortId, terms: &Terms) -> bool {
+        let holds_it = |part: SortId| {
+            self.builders(part, terms)
+                .iter()
+                .flat_map(|(_, rank)| &rank.args)
+                .any(|&arg| terms.signature.is_subsort(sort, arg))
+        };
+        !self.contents(sort, terms).is_empty() && self.ingredients(sort, true, terms).into_iter().any(holds_it)
+    }
+
+    /// What the values of a datatype, or of another theory's instance, are made of.
+    fn contents(&self, sort: SortId, terms: &Terms) -> Vec<SortId> {
+        match &terms.signature.sort(sort).kind {
+            SortKind::Datatype(ops) => {
+                ops.iter().flat_map(|&op| terms.signature.op(op).ranks[0].args.clone()).collect()
+            }
+            _ if self.theory.owns_sort(sort, terms) => Vec::new(),
+            _ => terms.signature.sort(sort).parameters.clone(),
+        }
     }
 
     /// Whether it is one of the theory's operators, and no constructor.
@@ -112,13 +137,14 @@ impl Algebra {
         Ok(self.samples[&(sort, wanted)].clone())
     }
 
-    /// The sort, its subsorts and the sorts that its values have parts of.
-    fn ingredients(&self, sort: SortId, terms: &Terms) -> Vec<SortId> {
+    /// The sort, its subsorts and the sorts that its values have parts of; those inside its atoms too, if `into_atoms`.
+    fn ingredients(&self, sort: SortId, into_atoms: bool, terms: &Terms) -> Vec<SortId> {
         let mut sorts: IndexSet<SortId, FxBuildHasher> = IndexSet::from_iter([sort]);
         let mut done = 0;
         while let Some(&next) = sorts.get_index(done) {
             sorts.extend(subsorts(next, terms));
             sorts.extend(self.builders(next, terms).into_iter().flat_map(|(_, rank)| rank.args));
+            sorts.extend(self.contents(next, terms).into_iter().filter(|_| into_atoms));
             done += 1;
         }
         sorts.into_iter().collect()
@@ -134,7 +160,7 @@ impl Algebra {
     ) -> Result<Sample, Unknown> {
         let mut pool: IndexSet<TermId, FxBuildHasher> = IndexSet::default();
         let (mut builders, mut exhaustive) = (Vec::new(), true);
-        for part in self.ingredients(sort, terms) {
+        for part in self.ingredients(sort, false, terms) {
             match self.origin(part, terms) {
                 Origin::Nowhere => {}
                 Origin::Named(values) => pool.extend(values),

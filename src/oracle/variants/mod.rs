@@ -19,7 +19,7 @@ use super::equational::Equational;
 use super::finite::{is_roomy, named_values, too_few_values};
 use crate::kernel::{Attachment, Budget, Unknown};
 use crate::rewrite::Fresh;
-use crate::syntax::show;
+use crate::syntax::{show, show_sort};
 use crate::term::{Args, SortId, TermId, Terms, TheoryId};
 use crate::theory::Theories;
 
@@ -178,6 +178,13 @@ fn doubt_atoms(values: &FxHashMap<TermId, TermId>, Context { algebra, terms, .. 
     Some(too_few_values(sort, "for the constructor terms over it", &terms.signature))
 }
 
+/// Why a value may be a part of itself: no oracle sees the whole of a cycle that runs through another theory.
+fn doubt_knots(seen: &[TermId], Context { algebra, terms, .. }: &Context<'_>) -> Option<Unknown> {
+    let sort = seen.iter().map(|&term| terms.sort(term)).find(|sort| algebra.knots.contains(sort))?;
+    let sort = show_sort(&terms.signature, sort);
+    Some(Unknown::Incomplete(format!("a value of {sort} may contain itself through another theory's constructor")))
+}
+
 impl Procedure for VariantSat {
     fn decide(
         &mut self,
@@ -204,7 +211,8 @@ impl Procedure for VariantSat {
                     .theory
                     .doubt(conjunction.seen, context.terms)
                     .or_else(|| doubt_calls(&solved, gaps, context))
-                    .or_else(|| doubt_atoms(&values, context));
+                    .or_else(|| doubt_atoms(&values, context))
+                    .or_else(|| doubt_knots(conjunction.seen, context));
                 Decision::Model(Valuation { values, doubt })
             }
             Ok(Err(conflict)) => Decision::Refuted(conflict.ones().collect()),

@@ -86,7 +86,11 @@ impl Heap {
     pub fn has_known_shape(&self, signature: &Signature, root: Node) -> bool {
         let (mut pending, mut seen) = (vec![root], FxHashSet::default());
         while let Some(node) = pending.pop() {
-            if !signature.sort(self.sort(node)).has_literals() {
+            let sort = self.sort(node);
+            // An unknown number may turn out to be of a subsort, which a pattern can ask for.
+            let may_narrow =
+                || signature.has_subsorts() && signature.sort_ids().any(|it| signature.supersorts(it).contains(&sort));
+            if !signature.sort(sort).has_literals() || may_narrow() {
                 if !self.is_rigid(signature, node) {
                     return false;
                 }

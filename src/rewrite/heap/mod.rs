@@ -130,7 +130,7 @@ impl Heap {
     /// nothing defines it, or it reads a table, of which equations say only a part.
     pub fn is_unknown(&self, signature: &Signature, op: OpId) -> bool {
         let declared = signature.op(op);
-        let has_values = |sort| signature.sort(sort).kind != SortKind::Free;
+        let has_values = |sort| signature.sort(sort).kind != SortKind::Free || signature.holds_literals(sort);
         let is_read = |&sort: &SortId| signature.sort(sort).table.is_some_and(|table| table.read == op);
         op == OpId::VARIABLE
             || declared.builtin.is_none()
