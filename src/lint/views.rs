@@ -6,7 +6,7 @@ use super::samples;
 use crate::kernel::{Budget, Unknown, axioms_of};
 use crate::solve::{Config, Outcome};
 use crate::syntax::Diagnostic;
-use crate::term::{OpId, TermId, Terms};
+use crate::term::{Law, OpId, TermId, Terms};
 use crate::theory::{Loader, Module, ViewDefinition};
 
 pub fn check(loader: &Loader, config: &Config, budget: &Budget, findings: &mut Vec<Finding>) -> Result<(), Unknown> {
@@ -39,27 +39,17 @@ fn axioms(view: &ViewDefinition, Module { terms, theories }: &mut Module) -> Vec
     axioms
 }
 
-/// Built with `app`, since `make` would find them true already.
 fn laws(op: OpId, terms: &mut Terms) -> Vec<(String, TermId)> {
-    let declared = terms.signature.op(op).clone();
-    let Some(&sort) = declared.ranks.first().and_then(|rank| rank.args.first()).filter(|_| !declared.axioms.is_empty())
-    else {
-        return Vec::new();
+    let (name, laws) = (terms.signature.op(op).name.clone(), terms.laws(op));
+    let phrased = |(law, [left, right]): (Law, [TermId; 2])| {
+        let attribute = match law {
+            Law::Assoc => "assoc",
+            Law::Comm => "comm",
+            Law::LeftId | Law::RightId => "id",
+        };
+        (format!("the `{attribute}` of `{name}`"), terms.equal(left, right))
     };
-    let [x, y, z] = [0, 1, 2].map(|index| terms.variable(index, sort));
-    let mut apply = |a, b| terms.app(op, &[a, b]);
-    let mut laws = Vec::new();
-    if declared.axioms.assoc {
-        let (left, right) = (apply(x, y), apply(y, z));
-        laws.push(("assoc", apply(left, z), apply(x, right)));
-    }
-    laws.extend(declared.axioms.comm.then(|| ("comm", apply(x, y), apply(y, x))));
-    laws.extend(
-        declared.axioms.identity.into_iter().flat_map(|unit| [("id", apply(unit, x), x), ("id", apply(x, unit), x)]),
-    );
-    laws.into_iter()
-        .map(|(law, left, right)| (format!("the `{law}` of `{}`", declared.name), terms.equal(left, right)))
-        .collect()
+    laws.into_iter().map(phrased).collect()
 }
 
 fn check_axiom(

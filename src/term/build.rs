@@ -1,7 +1,16 @@
 //! Constructors that evaluate built-in operators on values and keep terms modulo their axioms.
 
-use super::{Args, Axioms, Builtin, Number, OpId, SortId, TermId, Terms};
+use super::{Args, Axioms, Builtin, Number, Op, OpId, SortId, TermId, Terms};
 use crate::limits::{Budget, Unknown};
+
+/// One of the equations behind `assoc`, `comm` and `id`.
+#[derive(Clone, Copy)]
+pub enum Law {
+    Assoc,
+    Comm,
+    LeftId,
+    RightId,
+}
 
 impl Terms {
     /// The application, simplified at its top. On values, a built-in operator gives a value
@@ -32,6 +41,33 @@ impl Terms {
             None if self.op(formula) == OpId::NOT => self.args(formula)[0],
             None => self.app(OpId::NOT, &[formula]),
         }
+    }
+
+    /// `not a <= b` as `b < a`, and `not a < b` as `b <= a`. Any other formula stays.
+    pub fn without_denial(&mut self, formula: TermId) -> TermId {
+        let (OpId::NOT, &[atom]) = (self.op(formula), self.args(formula)) else { return formula };
+        match (self.builtin(atom), self.args(atom)) {
+            (Some(Builtin::Le), &[a, b]) => self.arithmetic(Builtin::Lt, &[b, a]),
+            (Some(Builtin::Lt), &[a, b]) => self.arithmetic(Builtin::Le, &[b, a]),
+            _ => formula,
+        }
+    }
+
+    /// The equations that an operator's attributes stand for, on the variables 0, 1 and 2 of its widest sort.
+    /// Their sides are left as they are written.
+    pub fn laws(&mut self, op: OpId) -> Vec<(Law, [TermId; 2])> {
+        let Op { axioms, ref ranks, .. } = *self.signature.op(op);
+        let sorts = ranks.iter().filter(|_| !axioms.is_empty()).map(|rank| rank.args[0]);
+        let Some(widest) = sorts.min_by_key(|&sort| self.signature.supersorts(sort).len()) else { return Vec::new() };
+        let [a, b, c] = [0, 1, 2].map(|index| self.variable(index, widest));
+        let mut join = |left, right| self.app(op, &[left, right]);
+        let (ab, bc, mut laws) = (join(a, b), join(b, c), Vec::new());
+        laws.extend(axioms.comm.then(|| (Law::Comm, [ab, join(b, a)])));
+        laws.extend(axioms.assoc.then(|| (Law::Assoc, [join(ab, c), join(a, bc)])));
+        if let Some(identity) = axioms.identity {
+            laws.extend([(Law::LeftId, [join(identity, a), a]), (Law::RightId, [join(a, identity), a])]);
+        }
+        laws
     }
 
     pub fn and(&mut self, formulas: &[TermId]) -> TermId {

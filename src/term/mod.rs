@@ -14,6 +14,7 @@ mod store;
 mod walk;
 
 pub use bits::{BitOp, WidthError, wrap};
+pub use build::Law;
 pub use cardinality::Cardinality;
 pub(crate) use id::define_id;
 pub use id::{OpId, SortId, TermId, TheoryId};

@@ -9,7 +9,7 @@ use super::guard::variable;
 use super::{Bridge, Guard};
 use crate::api::Error;
 use crate::syntax::Diagnostic;
-use crate::term::{Args, OpId, SortId, TermId, Terms};
+use crate::term::{Args, Law, OpId, SortId, TermId, Terms};
 use crate::theory::{Body, Condition, Module, Rule};
 
 /// An equation, with the names of its variables.
@@ -53,29 +53,21 @@ where
 
 /// The equations that an operator's attributes stand for, since a plain e-graph has no normal forms.
 fn attributes(terms: &mut Terms, op: OpId) -> Result<Vec<Equation<'static>>, Error> {
-    let declared = terms.signature.op(op).clone();
-    let sorts = declared.ranks.iter().filter(|_| !declared.axioms.is_empty()).map(|rank| rank.args[0]);
-    let Some(widest) = sorts.min_by_key(|&sort| terms.signature.supersorts(sort).len()) else { return Ok(Vec::new()) };
-    let [a, b, c] = [0, 1, 2].map(|index| terms.variable(index, widest));
-    let mut join = |left, right| terms.app(op, &[left, right]);
-    let (ab, bc, mut laws) = (join(a, b), join(b, c), Vec::new());
-    if declared.axioms.comm {
-        laws.push(("comm", [ab, join(b, a)]));
-    }
-    if declared.axioms.assoc {
-        laws.extend([("assoc-right", [join(ab, c), join(a, bc)]), ("assoc-left", [join(a, bc), join(ab, c)])]);
-    }
-    if let Some(identity) = declared.axioms.identity {
-        laws.extend([("id-left", [join(identity, a), a]), ("id-right", [join(a, identity), a])]);
-    }
+    let directed = |(law, [left, right]): (Law, [TermId; 2])| match law {
+        Law::Assoc => vec![("assoc-right", [left, right]), ("assoc-left", [right, left])],
+        Law::Comm => vec![("comm", [left, right])],
+        Law::LeftId => vec![("id-left", [left, right])],
+        Law::RightId => vec![("id-right", [left, right])],
+    };
+    let laws = terms.laws(op).into_iter().flat_map(directed);
     let variables = vec![variable("a")?, variable("b")?, variable("c")?];
     let equation = |(law, sides)| Equation {
-        name: format!("{}-{law}", declared.name),
+        name: format!("{}-{law}", terms.signature.op(op).name),
         sides,
         variables: variables.clone(),
         rule: None,
     };
-    Ok(laws.into_iter().map(equation).collect())
+    Ok(laws.map(equation).collect())
 }
 
 fn rewrite<L, N>(
