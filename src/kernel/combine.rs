@@ -113,6 +113,9 @@ impl<'a, 'party, 'host> Round<'a, 'party, 'host> {
         let Some(position) = (from..self.premises.len()).find(unbound) else { return self.prove(0) };
         let variable = theory_of(self.premises[position]);
         for party in 0..self.parties.len() {
+            if self.rule.named.contains(&variable) && !self.parties[party].decides(&self.rule.variables[variable]) {
+                continue;
+            }
             self.bindings[variable] = Binding::Theory(party);
             self.bind_theories(position + 1)?;
         }
@@ -199,7 +202,7 @@ impl<'a, 'party, 'host> Round<'a, 'party, 'host> {
 
     fn conclude(&mut self) {
         let (pairs, certificate) = match (self.rule.conclusion, &self.certificate) {
-            (Conclusion::Guess(left, right), _) => match (&self.bindings[left], &self.bindings[right]) {
+            (Conclusion::Guess(left, right, _), _) => match (&self.bindings[left], &self.bindings[right]) {
                 (&Binding::Term(a), &Binding::Term(b)) if a.class != b.class && a.component == b.component => {
                     (smallvec![(a, b)], None)
                 }
@@ -211,7 +214,7 @@ impl<'a, 'party, 'host> Round<'a, 'party, 'host> {
         let literal = |&(a, b): &(Shared, Shared)| {
             // Not simplified: an oracle to which two numerals are mere variables must hear that they differ.
             let atom = self.host.terms.app(OpId::EQ, &[a.term.min(b.term), a.term.max(b.term)]);
-            self.host.literal(atom)
+            self.host.literal(atom).signed(!matches!(self.rule.conclusion, Conclusion::Guess(.., false)))
         };
         let equalities: Lemma = pairs.iter().map(literal).collect();
         let is_settled = |&lit: &Lit| self.host.value(lit).is_some_and(|value| value || certificate.is_none());

@@ -37,6 +37,8 @@ pub struct Answer {
 pub struct Party<'a> {
     pub oracle: &'a mut dyn Oracle,
     pub convex: bool,
+    /// Its theories, with `+` between them. One with no name decides all.
+    name: Option<&'a str>,
     /// In the order of their classes.
     shared: Vec<Shared>,
     has_model: bool,
@@ -57,7 +59,16 @@ impl<'a> Party<'a> {
     /// `shared` has one term of each shared class.
     pub fn new(oracle: &'a mut dyn Oracle, convex: bool, mut shared: Vec<Shared>) -> Party<'a> {
         shared.sort_unstable_by_key(|shared| shared.class);
-        Party { oracle, convex, shared, has_model: true, spread: false, collisions: None }
+        Party { oracle, convex, name: None, shared, has_model: true, spread: false, collisions: None }
+    }
+
+    pub fn named(self, name: &'a str) -> Party<'a> {
+        Party { name: Some(name), ..self }
+    }
+
+    /// Whether it answers for this theory, or for an instance of it.
+    pub fn decides(&self, theory: &str) -> bool {
+        self.name.is_none_or(|name| name.split('+').any(|own| own.split('[').next() == Some(theory)))
     }
 
     /// For an oracle that could not decide its part. With no model to propose pairs, any pair may be equal.

@@ -15,6 +15,7 @@ use crate::rewrite::{Matches, may_match};
 use crate::term::{Args, Builtin, OpId, TermId, Terms};
 
 /// How many instances one query may get in this way. Each is an equation for the oracle `ac` to complete.
+/// The splits of `unfold` draw on the same room.
 pub const MOST_INSTANCES: usize = 300;
 /// How long search goes on from the first of them.
 const MOST_STEPS: u64 = 400_000;
@@ -52,7 +53,7 @@ impl Solver {
         if self.doubt.is_none() || self.instances.axioms.iter().all(|axiom| axiom.modulo.is_empty()) {
             return Ok(false);
         }
-        self.budget = self.budget.at_most_steps(MOST_STEPS);
+        self.limit_last_attempts();
         let (classes, room) = (self.classes(candidate), self.instances.room_modulo_axioms);
         // One match for each term, as in rewriting, is mostly enough.
         for breadth in [1, MATCHES_PER_SUBJECT] {
@@ -67,6 +68,11 @@ impl Solver {
             }
         }
         Ok(false)
+    }
+
+    /// Search that can only end in `unsat` or `unknown` does not go on for long.
+    pub fn limit_last_attempts(&mut self) {
+        self.budget = self.budget.at_most_steps(MOST_STEPS);
     }
 
     /// A limit that these instances ran into matters less to the user than why they were tried.

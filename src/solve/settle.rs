@@ -40,7 +40,10 @@ impl Solver {
         }
         let candidate = self.build_candidate(&shared)?;
         let input = self.terms.and(&[&self.assertions, assumptions].concat());
-        if self.instantiate_violated(&candidate, input)? || self.instantiate_modulo_axioms(&candidate)? {
+        if self.instantiate_violated(&candidate, input)?
+            || self.instantiate_modulo_axioms(&candidate)?
+            || self.split_matched_values()
+        {
             return Ok(None);
         }
         Ok(Some(self.accept(candidate, input)?))
@@ -79,7 +82,7 @@ impl Solver {
         let seats = self.oracles.seats.iter_mut().zip(shared).zip(undecided);
         let mut parties: Vec<Party<'_>> = seats
             .map(|((seat, shared), undecided)| {
-                let party = Party::new(&mut *seat.oracle, seat.convex, shared.clone());
+                let party = Party::new(&mut *seat.oracle, seat.convex, shared.clone()).named(&seat.stats.name);
                 if undecided.is_some() { party.without_model() } else { party }
             })
             .collect();

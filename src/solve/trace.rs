@@ -22,7 +22,8 @@ impl Solver {
     }
 
     fn formulas_of(&mut self, lits: impl IntoIterator<Item = Lit>) -> Vec<TermId> {
-        lits.into_iter().filter_map(|lit| self.atoms.signed_formula(&mut self.terms, lit)).collect()
+        let formula = |lit| self.atoms.signed_formula(&mut self.terms, lit).map(|it| self.terms.without_denial(it));
+        lits.into_iter().filter_map(formula).collect()
     }
 
     pub fn trace_pure_parts(&mut self, assumptions: &[TermId]) {
@@ -120,6 +121,7 @@ impl Solver {
             let (mut theories, mut bindings) = (Vec::new(), Vec::new());
             for (name, binding) in rule.variables.iter().cloned().zip(&firing.bindings) {
                 match binding {
+                    Binding::Theory(_) if rule.named.iter().any(|&named| rule.variables[named] == name) => {}
                     Binding::Theory(oracle) => theories.push((name, solver.oracles.seats[*oracle].stats.name.clone())),
                     Binding::Term(shared) => bindings.push((name, shared.term)),
                     Binding::Equalities(_) => bindings.push((name, formula)),

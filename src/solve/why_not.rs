@@ -6,11 +6,20 @@ use super::instances::bindings_of;
 use super::solver::Solver;
 use crate::kernel::{Budget, Pattern, Premise, Unknown};
 use crate::syntax::show;
-use crate::term::{Args, TermId};
+use crate::term::{Args, Name, TermId, Terms};
 use crate::theory::{Rule, Theories, Trigger};
 
 /// How many matches are explained.
-const MATCHES_SHOWN: usize = 5;
+pub const MATCHES_SHOWN: usize = 5;
+
+pub fn did_fire(instances: u64) -> String {
+    format!("it did fire; instances: {instances}")
+}
+
+pub fn no_match(terms: &Terms, triggers: &[TermId], variables: &[Name]) -> String {
+    let shown: Vec<String> = triggers.iter().map(|&it| show(terms, it).with_variables(variables).to_string()).collect();
+    format!("no term matches its trigger {}", shown.join(", "))
+}
 
 impl Solver {
     /// What became of the rules of this name in the search that has just ended, a line for each finding.
@@ -42,7 +51,7 @@ impl Solver {
             }
             0 if self.stats.final_checks == 0 => "search ended before the oracles had models to combine".into(),
             0 => "no oracle had an answer for it that an earlier rule of the combination had not settled".into(),
-            count => format!("it did fire; instances: {count}"),
+            count => did_fire(count),
         };
         vec![finding]
     }
@@ -67,10 +76,7 @@ impl Solver {
                     return vec!["no two terms that may have to differ violated it in a candidate model".into()];
                 }
                 Trigger::Term(term) if self.some_matches(number, &[*trigger]).is_empty() => {
-                    return vec![format!(
-                        "no term matches its trigger {}",
-                        show(&self.terms, term).with_variables(&names)
-                    )];
+                    return vec![no_match(&self.terms, &[term], &names)];
                 }
                 Trigger::Term(_) => {}
             }

@@ -33,8 +33,8 @@ pub enum Conclusion {
     OneOf(MetaVariable),
     /// `S`: the solution joins its theory's solution set.
     Compose(MetaVariable),
-    /// `guess x = y`: search tries it first, and may take it back.
-    Guess(MetaVariable, MetaVariable),
+    /// `guess x = y`, or if false `guess x != y`: search tries it first, and may take it back.
+    Guess(MetaVariable, MetaVariable, bool),
 }
 
 /// One inference rule of a combination method.
@@ -42,6 +42,8 @@ pub enum Conclusion {
 pub struct MetaRule {
     pub name: Name,
     pub variables: Vec<Name>,
+    /// Those of the variables that are the name of a theory, and stand only for its oracle.
+    pub named: Vec<MetaVariable>,
     /// The triggers, then the conditions. They bind every variable of the conclusion.
     pub premises: Vec<Premise>,
     pub conclusion: Conclusion,

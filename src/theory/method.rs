@@ -18,6 +18,8 @@ const THEORY: &str = "Theory";
 const TERM: &str = "Term";
 const EQUALITIES: &str = "Equalities";
 const SOLUTION: &str = "Solution";
+/// What the name of one theory is declared as.
+const THEORY_NAME: &str = "const Theory";
 const META_SORTS: [&str; 4] = [THEORY, TERM, EQUALITIES, SOLUTION];
 
 const PREMISES: [&str; 7] = [
@@ -110,7 +112,7 @@ impl Importer {
                 Statement::Combination(block) => {
                     methods.push(self.block(&block, imported.clone(), &methods, directory)?)
                 }
-                Statement::Use(Import::Named(theory)) if super::shipped::theory_file(&theory.name.text).is_some() => {}
+                Statement::Use(Import::Named(theory)) if is_standard_theory(&theory.name.text) => {}
                 Statement::Use(import) => {
                     methods.push(self.import(&import, &methods, directory)?);
                     imported.extend(methods[methods.len() - 1].rules.clone());
@@ -131,25 +133,31 @@ impl Importer {
         let mut sorts: Vec<(Name, &'static str)> = Vec::new();
         for statement in &block.body {
             match statement {
+                Statement::Use(Import::Named(theory)) if is_standard_theory(&theory.name.text) => {}
+                Statement::Ops(ops) if ops.is_const && &*ops.result.name.text == THEORY => {
+                    sorts.extend(ops.names.iter().map(|name| (name.text.clone(), THEORY_NAME)))
+                }
                 Statement::Use(import) => rules.extend(self.import(import, earlier, directory)?.rules),
                 Statement::Variables(names, sort) => {
                     let sort = meta_sort(sort)?;
                     sorts.extend(names.iter().map(|name| (name.text.clone(), sort)));
                 }
-                Statement::Rule(rule) => {
-                    rules.push(Lowering { tree: &rule.tree, sorts: &sorts, variables: Vec::new() }.rule(rule)?)
-                }
+                Statement::Rule(rule) => rules.push(
+                    Lowering { tree: &rule.tree, sorts: &sorts, variables: Vec::new(), named: Vec::new() }
+                        .rule(rule)?,
+                ),
                 _ => {
                     return Err(Diagnostic::at(
                         block.name.span.clone(),
-                        "a combination holds only `use`, `var` and `rule`",
+                        "a combination holds only `use`, `var`, `rule` and a `const` of sort Theory",
                     ));
                 }
             }
             // A rule that came by two routes runs once.
             let mut seen = Vec::new();
             rules.retain(|rule| {
-                let key = (rule.name.clone(), rule.premises.clone(), rule.conclusion);
+                let named: Vec<Name> = rule.named.iter().map(|&variable| rule.variables[variable].clone()).collect();
+                let key = (rule.name.clone(), rule.premises.clone(), rule.conclusion, named);
                 !seen.contains(&key) && {
                     seen.push(key);
                     true
@@ -158,6 +166,10 @@ impl Importer {
         }
         Ok(Combination { name: block.name.text.clone(), rules })
     }
+}
+
+fn is_standard_theory(name: &str) -> bool {
+    super::shipped::theory_file(name).is_some()
 }
 
 fn no_method(name: &str) -> Diagnostic {
@@ -183,6 +195,7 @@ struct Lowering<'a> {
     tree: &'a Tree,
     sorts: &'a [(Name, &'static str)],
     variables: Vec<Name>,
+    named: Vec<MetaVariable>,
 }
 
 impl Lowering<'_> {
@@ -190,23 +203,30 @@ impl Lowering<'_> {
         let ast::Body::Axiom(node) = written.body else {
             return Err(Diagnostic::at(written.span.clone(), "a combination holds no `eq` or `step`"));
         };
-        let mut premises = Vec::new();
+        let (mut premises, mut apart) = (Vec::new(), Vec::new());
         let mut pending: Vec<NodeId> = written.triggers.iter().chain(&written.conditions).rev().copied().collect();
         while let Some(node) = pending.pop() {
             match self.tree.as_call(node) {
                 Some(("and", parts)) => pending.extend(parts.iter().rev()),
+                Some(("!=", _)) => apart.push(node),
                 _ => premises.push(self.premise(node)?),
             }
         }
         let bound = self.variables.len();
+        // A rule is only ever used on terms that are not known to be equal.
+        apart.into_iter().try_for_each(|premise| self.sides(premise, "!=").map(drop))?;
         let conclusion = self.conclusion(node, &premises)?;
         if let Some(stray) = self.variables.get(bound) {
             return Err(self.tree.error(node, format!("no premise binds the variable `{stray}`")));
         }
-        let rule = MetaRule { name: written.name.clone(), variables: self.variables, premises, conclusion };
+        let rule =
+            MetaRule { name: written.name.clone(), variables: self.variables, named: self.named, premises, conclusion };
         if rule.uses_solver() && (rule.premises.len() > 1 || matches!(conclusion, Conclusion::Guess(..))) {
             let message = "a rule with `solve` or `canon` has no other premise, and makes no guess";
             return Err(Diagnostic::at(written.span.clone(), message));
+        }
+        if rule.uses_solver() && !rule.named.is_empty() {
+            return Err(Diagnostic::at(written.span.clone(), "a rule with `solve` or `canon` cannot name its theory"));
         }
         Ok(rule)
     }
@@ -253,7 +273,12 @@ impl Lowering<'_> {
 
     fn conclusion(&mut self, node: NodeId, premises: &[Premise]) -> Result<Conclusion> {
         let conclusion = match self.tree.as_call(node) {
-            Some(("guess", &[guessed])) => return self.equality(guessed).map(|(x, y)| Conclusion::Guess(x, y)),
+            Some(("guess", &[guessed])) => {
+                let holds = !matches!(self.tree.as_call(guessed), Some(("!=", _)));
+                return self
+                    .sides(guessed, if holds { "=" } else { "!=" })
+                    .map(|(x, y)| Conclusion::Guess(x, y, holds));
+            }
             Some(("=", _)) => self.equality(node).map(|(x, y)| Some(Conclusion::Equal(x, y)))?,
             Some((name, [])) if self.sort_of(name) == Some(SOLUTION) => {
                 Some(Conclusion::Compose(self.variable(node, SOLUTION)?))
@@ -288,21 +313,33 @@ impl Lowering<'_> {
     }
 
     fn equality(&mut self, node: NodeId) -> Result<(MetaVariable, MetaVariable)> {
+        self.sides(node, "=")
+    }
+
+    fn sides(&mut self, node: NodeId, relation: &str) -> Result<(MetaVariable, MetaVariable)> {
         match self.tree.as_call(node) {
-            Some(("=", &[left, right])) => Ok((self.variable(left, TERM)?, self.variable(right, TERM)?)),
+            Some((name, &[left, right])) if name == relation => {
+                Ok((self.variable(left, TERM)?, self.variable(right, TERM)?))
+            }
             _ => Err(self.tree.error(node, "expected an equality between two variables of sort Term")),
         }
     }
 
     fn sort_of(&self, name: &str) -> Option<&'static str> {
-        self.sorts.iter().rfind(|(known, _)| **known == *name).map(|&(_, sort)| sort)
+        let declared = self.sorts.iter().rfind(|(known, _)| **known == *name).map(|&(_, sort)| sort);
+        declared.or_else(|| is_standard_theory(name).then_some(THEORY_NAME))
     }
 
     fn variable(&mut self, node: NodeId, due: &str) -> Result<MetaVariable> {
-        let Some(name) = self.tree.as_name(node).filter(|name| self.sort_of(name) == Some(due)) else {
-            return Err(self.tree.error(node, format!("expected a variable of sort {due}")));
+        let sort = self.tree.as_name(node).and_then(|name| self.sort_of(name));
+        let is_named = due == THEORY && sort == Some(THEORY_NAME);
+        let Some(name) = self.tree.as_name(node).filter(|_| is_named || sort == Some(due)) else {
+            let error = self.tree.error(node, format!("expected a variable of sort {due}"));
+            let help = "`var T : Theory` ranges over all theories, and `const Mine : Theory` names one of your own";
+            return Err(if due == THEORY { error.with_help(help) } else { error });
         };
         Ok(self.variables.iter().position(|known| known == name).unwrap_or_else(|| {
+            self.named.extend(is_named.then_some(self.variables.len()));
             self.variables.push(name.clone());
             self.variables.len() - 1
         }))
