@@ -28,6 +28,7 @@ mod spelling;
 mod trace;
 mod unsat_core;
 mod view;
+mod why_not;
 
 pub use batch::Options;
 pub use bridge::{Bridge, Guard};

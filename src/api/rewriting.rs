@@ -43,6 +43,9 @@ impl Worker<'_> {
             let lines = budget.without_canceller().enforce(|| trace::render_derivation(&steps, self.module));
             report.trace = report.part("derivation", lines).unwrap_or_default();
         }
+        let findings =
+            budget.enforce(|| self.why_not(|worker, rule| worker.obstacles_in_reduction(rule, term, budget)));
+        report.details.extend(findings.unwrap_or_default());
         report
     }
 

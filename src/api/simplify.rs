@@ -153,6 +153,7 @@ impl Worker<'_> {
         {
             found.term = expected;
         }
+        let why_not = self.why_not(|worker, rule| worker.obstacles_in_saturation(rule, &found));
         let terms = &mut self.module.terms;
         let (mut report, ending) = match &found.ending {
             &Ending::Clash(a, b) => {
@@ -181,7 +182,7 @@ impl Worker<'_> {
         if found.steps.len() > shown {
             report.details.push(format!("and {} more steps, which --trace shows", found.steps.len() - shown));
         }
-        report.details.extend(ending);
+        report.details.extend(ending.into_iter().chain(why_not));
         report.trace = report.part("derivation", write(&found.trace, true)).unwrap_or_default();
         if self.options.stats {
             report.stats = work(&found);

@@ -1,7 +1,7 @@
 //! The equations that a reduction applies, for `--trace`.
 
 use super::Rewriter;
-use super::compile::Clause;
+use super::compile::{Clause, Moment};
 use super::inquiry::Inquiry;
 use crate::kernel::{Budget, Unknown};
 use crate::term::TermId;
@@ -26,8 +26,14 @@ pub struct Derivation {
 impl Inquiry<'_> {
     /// Reduces the term with code of its own, so that [`Inquiry::reduce`] pays nothing for tracing.
     pub fn derive(&mut self, term: TermId, budget: &Budget) -> Derivation {
+        self.watch(term, None, Moment::Fired, budget)
+    }
+
+    /// Likewise, but it lists only the equations of this name, each time that they come as far as `moment`.
+    pub fn watch(&mut self, term: TermId, name: Option<&str>, moment: Moment, budget: &Budget) -> Derivation {
         let theories = &self.module.theories;
-        let traced = |id| Some(Clause { traced: Some(id), ..Clause::equation(theories.rule(id))? });
+        let report = |id| name.is_none_or(|name| *name == *theories.rule(id).name).then_some((id, moment));
+        let traced = |id| Some(Clause { traced: report(id), ..Clause::equation(theories.rule(id))? });
         let mut rewriter =
             Rewriter::for_clauses(&self.module.terms, theories.rule_ids().filter_map(traced), &[term], false);
         let is_whole = rewriter.evaluate(self, term, budget).is_ok();

@@ -20,6 +20,7 @@ pub mod sorted;
 mod unify;
 
 pub use batch::Batch;
+pub use compile::Moment;
 pub use completion::{Completion, Identities, PathOrder, critical_pairs};
 pub use derivation::{Derivation, Firing};
 pub use inquiry::{Inquiry, Prover};

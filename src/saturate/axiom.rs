@@ -218,6 +218,9 @@ impl Axiom {
             Premise::Formula(guard, _) => {
                 let guard = graph.instantiate(terms, guard, bindings);
                 let value = graph.value(guard).inspect(|&value| graph.relied.push((guard, value)));
+                if prover.watched.contains(&self.id) {
+                    prover.refusals.insert((guard, *holds));
+                }
                 if value.is_none() {
                     prover.open_guards.insert((guard, *holds));
                 }

@@ -3,16 +3,20 @@
 //! Nothing is merged here. A new term only lets a rule match, and a new question is left to the solver.
 
 use super::graph::TermGraph;
+use super::language::Symbol;
 use super::prover::Prover;
 use super::sums::is_linear;
 use crate::kernel::{Budget, Unknown};
 use crate::rewrite::{may_match, subsumes};
-use crate::term::{Builtin, SortId, TermId, Terms};
+use crate::term::{Builtin, Number, OpId, SortId, TermId, Terms};
 use crate::theory::{Rule, Trigger};
 
 /// How many operands of a sum or product are paired up, and how many questions one term leads to.
 const MOST_OPERANDS: usize = 64;
 const MOST_QUESTIONS: usize = 32;
+/// Up to how many subterms a term is pruned, and in how many ways.
+const LARGEST_PRUNED: usize = 200;
+const MOST_PRUNINGS: usize = 64;
 
 #[derive(Default)]
 pub struct Conjectures {
@@ -72,6 +76,52 @@ fn regroup(terms: &mut Terms, trigger: TermId, whole: TermId, budget: &Budget) -
     }))
 }
 
+/// Terms that may do in place of this one, where it stands: it with an operand less, a branch, or what it updates.
+fn lighter_forms(terms: &mut Terms, term: TermId, extensional: &[SortId]) -> Vec<TermId> {
+    let (op, args) = (terms.op(term), terms.copy_args(term));
+    match (op, &args[..]) {
+        (OpId::AND | OpId::OR, _) => {
+            (0..args.len()).rev().map(|at| terms.make(op, &[&args[..at], &args[at + 1..]].concat())).collect()
+        }
+        (OpId::ITE, &[condition, then, otherwise]) => {
+            let opposite = (terms.op(condition) == OpId::NOT).then(|| terms.not(condition));
+            [then, otherwise].into_iter().chain(opposite.map(|it| terms.ite(it, otherwise, then))).collect()
+        }
+        (OpId::NOT, _) => vec![terms.without_denial(term)],
+        _ if extensional.contains(&terms.sort(term)) => {
+            args.into_iter().filter(|&arg| terms.sort(arg) == terms.sort(term)).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// The first few terms that come of putting a lighter form in the place of one part.
+fn prunings(terms: &mut Terms, whole: TermId, extensional: &[SortId]) -> Vec<TermId> {
+    let (parts, mut pruned) = (terms.subterms(&[whole]), Vec::new());
+    for &part in parts.iter().rev().filter(|_| parts.len() <= LARGEST_PRUNED) {
+        for form in lighter_forms(terms, part, extensional).into_iter().take(MOST_PRUNINGS - pruned.len()) {
+            pruned.push(terms.replace(whole, |_, it| (it == part).then_some(form)));
+        }
+        pruned.retain(|&term| term != whole);
+    }
+    pruned
+}
+
+/// Pairs that may be equal in each case of a guard: a part of the term, and a value or a smaller part.
+pub fn guesses(cheapest: TermId, assumptions: &[TermId], terms: &mut Terms) -> Vec<(TermId, TermId)> {
+    let (parts, mut guesses) = (terms.subterms(&[cheapest]), Vec::new());
+    let mut values = terms.subterms(assumptions);
+    values.retain(|&value| terms.as_number(value).is_some());
+    values.extend([TermId::TRUE, TermId::FALSE]);
+    values.extend([SortId::INT, SortId::REAL].map(|sort| terms.numeral(Number::ZERO, sort)));
+    for (position, &whole) in parts.iter().enumerate().rev().filter(|_| parts.len() <= LARGEST_PRUNED) {
+        let fits = |&&other: &&TermId| !terms.args(whole).is_empty() && terms.sort(other) == terms.sort(whole);
+        let others = values.iter().chain(&parts[..position]).filter(fits);
+        guesses.extend(others.map(|&other| (whole, other)).take(MOST_QUESTIONS - guesses.len()));
+    }
+    guesses
+}
+
 impl Conjectures {
     pub fn new<'a>(rules: impl Iterator<Item = &'a Rule>, terms: &Terms) -> Conjectures {
         let mut conjectures = Conjectures::default();
@@ -90,8 +140,18 @@ impl Conjectures {
         conjectures
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.pairs.is_empty() && self.extensional.is_empty()
+    /// Whether there can be nothing to try on the graph.
+    pub fn are_needless(&self, graph: &TermGraph) -> bool {
+        let is_logical =
+            |id| matches!(graph.node(id).symbol(), Symbol::Op(OpId::AND | OpId::OR | OpId::ITE | OpId::NOT));
+        self.pairs.is_empty() && self.extensional.is_empty() && !graph.ids().any(is_logical)
+    }
+
+    /// Gives the oracles terms with less logic in them to compare.
+    pub fn add_prunings(cheapest: TermId, graph: &mut TermGraph, terms: &mut Terms) {
+        for pruned in prunings(terms, cheapest, &[]) {
+            graph.add_term(terms, pruned);
+        }
     }
 
     /// Brings together the operands of longer sums and products that a rule is about.
@@ -119,13 +179,14 @@ impl Conjectures {
         Ok(())
     }
 
-    /// Has the solver asked whether an array, a set or the like equals a part of itself.
+    /// Has the solver asked whether an array, a set or the like equals a part of itself, or itself with a part less.
     pub fn add_questions(&self, cheapest: TermId, graph: &mut TermGraph, terms: &mut Terms, prover: &mut Prover) {
         let mut wholes = terms.subterms(&[cheapest]);
         wholes.retain(|&whole| self.extensional.contains(&terms.sort(whole)));
         let with_parts = |&whole: &TermId| {
             let mut parts = terms.subterms(terms.args(whole));
             parts.retain(|&part| terms.sort(part) == terms.sort(whole));
+            parts.extend(prunings(terms, whole, &self.extensional));
             parts.into_iter().map(move |part| (whole, part))
         };
         for (whole, part) in wholes.iter().flat_map(with_parts).take(MOST_QUESTIONS).collect::<Vec<_>>() {

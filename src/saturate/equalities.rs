@@ -172,6 +172,9 @@ impl Exchange<'_> {
             }
             let shortened = modulo::shorten(self.graph, terms, self.extraction, &flat, class, self.budget)?;
             let normal = shortened.or_else(|| sums.normal_form(self.graph, terms, class));
+            let normal = normal.or_else(|| sums.balanced(self.graph, terms, class));
+            let factored = sums.factored(self.graph, terms, class);
+            proposals.terms.extend(factored.filter(|&factored| self.graph.class_of(terms, factored) != Some(class)));
             if let Some(normal) = normal.filter(|&normal| self.graph.class_of(terms, normal) != Some(class)) {
                 proposals.terms.insert(normal);
                 proposals.normal_forms.insert(term, normal);

@@ -12,11 +12,13 @@ use super::language::Symbol;
 use crate::kernel::{Budget, Unknown};
 use crate::solve::{Config, Event, Outcome, Report, Session};
 use crate::term::{Name, OpId, SortId, TermId, Terms};
-use crate::theory::{Completeness, Module, Theories};
+use crate::theory::{Completeness, Module, RuleId, Theories};
 
 /// The steps end a question at the same place on every machine. The time is for an oracle that counts none.
 const STEPS_PER_QUESTION: u64 = 2_000_000;
 const TIME_PER_QUESTION: Duration = Duration::from_secs(5);
+/// A guess is worth far fewer.
+const STEPS_PER_GUESS: u64 = 20_000;
 /// A solver that has given up this often is asked no more.
 const MOST_FAILURES: usize = 3;
 
@@ -73,18 +75,22 @@ impl Solver {
         if let Some(reason) = self.gave_up.clone().filter(|_| self.failures >= MOST_FAILURES) {
             return Outcome::Unknown(reason);
         }
-        let formulas: Vec<TermId> = facts.keys().copied().chain(goal.map(|goal| terms.not(goal))).collect();
-        std::mem::swap(terms, &mut self.module.terms);
-        self.session.forget();
-        let budget = for_one_question(budget);
-        let report = budget.enforce(|| self.session.check(&mut self.module, &formulas, &budget));
-        let outcome = report.map_or_else(Outcome::Unknown, |report| report.outcome);
-        std::mem::swap(terms, &mut self.module.terms);
-        self.questions += 1;
+        let outcome = self.ask(terms, facts, goal, &for_one_question(budget));
         if let Outcome::Unknown(reason @ (Unknown::Timeout | Unknown::Limit(_))) = &outcome {
             self.failures += 1;
             self.gave_up = Some(Unknown::Limit(format!("the solver left a question open: {reason}")));
         }
+        outcome
+    }
+
+    fn ask(&mut self, terms: &mut Terms, facts: &Facts, goal: Option<TermId>, budget: &Budget) -> Outcome {
+        let formulas: Vec<TermId> = facts.keys().copied().chain(goal.map(|goal| terms.not(goal))).collect();
+        std::mem::swap(terms, &mut self.module.terms);
+        self.session.forget();
+        let report = budget.enforce(|| self.session.check(&mut self.module, &formulas, budget));
+        let outcome = report.map_or_else(Outcome::Unknown, |report| report.outcome);
+        std::mem::swap(terms, &mut self.module.terms);
+        self.questions += 1;
         outcome
     }
 }
@@ -112,6 +118,9 @@ pub struct Prover {
     pub full: Solver,
     /// The guards that rules wait for, each with the truth value that is wanted.
     pub open_guards: IndexSet<(Id, bool), FxBuildHasher>,
+    /// The rules that `--why-not` asks about, and those of their guards that did not hold when they matched.
+    pub watched: Vec<RuleId>,
+    pub refusals: IndexSet<(Id, bool), FxBuildHasher>,
     /// The sides of the assumptions and of the formulas that rules concluded.
     pub asserted: IndexSet<Id, FxBuildHasher>,
     /// Equalities that the oracles proved from nothing, and so need not be told.
@@ -128,6 +137,8 @@ impl Prover {
             full: Solver::new(theories.clone(), config.clone()),
             config,
             open_guards: IndexSet::default(),
+            watched: Vec::new(),
+            refusals: IndexSet::default(),
             asserted: IndexSet::default(),
             tautologies: FxHashSet::default(),
             failed: FxHashMap::default(),
@@ -198,15 +209,44 @@ impl Prover {
             }
             let solver = if with_rules { &mut self.full } else { &mut self.bare };
             if let Outcome::Unsat(core) = solver.check(terms, &facts, Some(goal), budget) {
-                let mut step = Step::new("proof", atom, truth);
-                step.conditions = core.iter().copied().filter(|formula| facts.contains_key(formula)).collect();
-                if with_rules {
-                    step.using = self.rules_used(terms, &core, budget);
-                }
-                conclude(graph, terms, &facts, step);
+                let using = if with_rules { self.rules_used(terms, &core, budget) } else { Vec::new() };
+                conclude(graph, terms, &facts, proof((atom, truth), &core, &facts, using));
             }
         }
         Ok(())
+    }
+
+    /// Whether a rule waits for a guard that is neither true nor false, so that only a case split can use it.
+    pub fn has_undecided_guard(&self, graph: &TermGraph) -> bool {
+        self.open_guards.iter().any(|&(guard, _)| graph.value(guard).is_none())
+    }
+
+    /// Merges the first of these pairs that the solver proves equal, with all the rules and with little work.
+    pub fn prove_a_guess(
+        &mut self,
+        graph: &mut TermGraph,
+        module: &mut Module,
+        guesses: &[(TermId, TermId)],
+        budget: &Budget,
+    ) -> Result<(), Unknown> {
+        let (seen, terms) = (self.seen(graph, module), &mut module.terms);
+        let facts = self.facts(graph, terms, &seen);
+        for &(from, to) in guesses {
+            let goal = terms.equal(from, to);
+            if self.failed.insert((goal, true), facts.len()).is_some() {
+                continue;
+            }
+            match self.full.ask(terms, &facts, Some(goal), &for_one_question(budget).with_steps(STEPS_PER_GUESS)) {
+                Outcome::Unsat(core) => {
+                    let using = self.rules_used(terms, &core, budget);
+                    conclude(graph, terms, &facts, proof((from, to), &core, &facts, using));
+                    break;
+                }
+                Outcome::Sat(_) | Outcome::Unknown(Unknown::Incomplete(_)) => {}
+                Outcome::Unknown(_) => break,
+            }
+        }
+        budget.check()
     }
 
     /// Rules that the solver needs to refute these formulas: those that fire, less each that it can do without.
@@ -236,6 +276,11 @@ impl Prover {
         });
         fired.into_iter().collect()
     }
+}
+
+fn proof((from, to): (TermId, TermId), core: &[TermId], facts: &Facts, using: Vec<Name>) -> Step {
+    let conditions = core.iter().copied().filter(|formula| facts.contains_key(formula)).collect();
+    Step { conditions, using, ..Step::new("proof", from, to) }
 }
 
 /// Merges the sides of a step whose conditions are facts.

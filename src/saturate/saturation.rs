@@ -5,7 +5,7 @@ use egg::Id;
 use super::axiom::{Axiom, Matches, equalities_of};
 use super::chain::{explain, step_of};
 use super::changes::Changes;
-use super::conjectures::Conjectures;
+use super::conjectures::{Conjectures, guesses};
 use super::equalities::Exchange;
 use super::extraction::{Extraction, cost_of};
 use super::graph::{TermGraph, is_plain};
@@ -13,12 +13,13 @@ use super::language::{Ids, Node, Symbol};
 use super::modulo;
 use super::prover::Prover;
 use super::snapshot::{Row, Snapshot, View};
+use super::sums::is_linear;
 use super::{Cost, Step};
 use crate::kernel::{Budget, Play, Unknown, axioms_of};
 use crate::rewrite;
 use crate::solve::{Config, RuleStats};
 use crate::term::{Args, TermId};
-use crate::theory::{Body, Module, Rule};
+use crate::theory::{Body, Module, Rule, RuleId};
 
 /// How many matches of one rule a round may hold, for each node that may be added.
 const MATCHES_PER_NODE: usize = 20;
@@ -67,6 +68,8 @@ pub struct Simplified {
     pub trace: Vec<Step>,
     pub counts: Vec<(&'static str, u64)>,
     pub rules: Vec<RuleStats>,
+    /// The conditions on which the rule that the configuration asks about is still waiting.
+    pub unmet: Vec<TermId>,
 }
 
 /// Finds the cheapest term that the rules and the oracles make equal to the problem's.
@@ -126,6 +129,8 @@ impl<'a> Saturation<'a> {
             |rule: &Rule| matches!(rule.body, Body::Axiom(_)) && theories.theory(rule.theory).oracle.is_some();
         let rules = rules.filter(|&id| !is_lemma(theories.rule(id)));
         let axioms: Vec<Axiom> = rules.filter_map(|id| Axiom::new(terms, id, theories.rule(id))).collect();
+        let is_watched = |&id: &RuleId| self.prover.config.why_not.as_ref() == Some(&theories.rule(id).name);
+        self.prover.watched = axioms.iter().map(|axiom| axiom.id).filter(is_watched).collect();
         let stats = |axiom: &Axiom| RuleStats { name: theories.rule(axiom.id).name.clone(), ..RuleStats::default() };
         self.stats = axioms.iter().map(stats).collect();
         axioms
@@ -153,7 +158,8 @@ impl<'a> Saturation<'a> {
                 || by_guards
                 || by_oracles
                 || self.learns(|this| this.prove_guards(true))?
-                || !conjectures.is_empty() && self.learns(|this| this.conjecture(&conjectures))?;
+                || !conjectures.are_needless(&self.graph) && self.learns(|this| this.conjecture(&conjectures))?
+                || self.prover.has_undecided_guard(&self.graph) && self.learns(Self::split_guards)?;
             if !goes_on {
                 self.budget.check()?;
                 return self.prover.bare.gave_up.take().or(self.prover.full.gave_up.take()).map_or(Ok(()), Err);
@@ -189,21 +195,35 @@ impl<'a> Saturation<'a> {
         self.prover.prove_guards(&mut self.graph, self.module, with_rules, self.budget)
     }
 
-    fn conjecture(&mut self, conjectures: &Conjectures) -> Result<(), Unknown> {
+    fn cheapest_term(&mut self) -> TermId {
         let snapshot = Snapshot::new(&self.graph);
-        let (extraction, graph, terms) = (self.extract(&snapshot), &mut self.graph, &mut self.module.terms);
-        let cheapest = extraction.term(graph, terms, snapshot.class_of(self.root));
+        self.extract(&snapshot).term(&self.graph, &mut self.module.terms, snapshot.class_of(self.root))
+    }
+
+    fn split_guards(&mut self) -> Result<(), Unknown> {
+        let guesses = guesses(self.cheapest_term(), self.problem.assumptions, &mut self.module.terms);
+        self.prover.prove_a_guess(&mut self.graph, self.module, &guesses, self.budget)
+    }
+
+    fn conjecture(&mut self, conjectures: &Conjectures) -> Result<(), Unknown> {
+        let (cheapest, graph, terms) = (self.cheapest_term(), &mut self.graph, &mut self.module.terms);
+        Conjectures::add_prunings(cheapest, graph, terms);
         conjectures.add_questions(cheapest, graph, terms, &mut self.prover);
         conjectures.add_regroupings(cheapest, graph, terms, self.budget)
     }
 
     fn exchange(&mut self) -> Result<(), Unknown> {
-        let seen = self.prover.seen(&self.graph, self.module);
+        let mut seen = self.prover.seen(&self.graph, self.module);
         if seen.is_empty() {
             return Ok(());
         }
         let snapshot = Snapshot::new(&self.graph);
         let extraction = &self.extract(&snapshot);
+        // Normal forms put the cheapest node for a sum, so the solver must hear that the two are equal.
+        let sums = snapshot.rows().map(|row| snapshot.entry(row)).filter(|it| is_linear(&self.module.terms, it.op));
+        seen.extend(sums.map(|sum| extraction.node(sum.class)));
+        seen.sort_unstable();
+        seen.dedup();
         let (graph, prover) = (&mut self.graph, &mut self.prover);
         Exchange { graph, extraction, prover, root: self.root, budget: self.budget }.run(&mut self.module.terms, &seen)
     }
@@ -362,7 +382,14 @@ impl<'a> Saturation<'a> {
             ("classes", graph.egraph.number_of_classes() as u64),
             ("questions", self.prover.bare.questions + self.prover.full.questions),
         ];
+        let is_unmet = |&(guard, holds): &(Id, bool)| {
+            let truth = TermId::from_bool(holds);
+            let (value, atom) = (graph.value(guard).map(|it| graph.term(terms, it)), graph.term(terms, guard));
+            (value != Some(truth)).then(|| terms.equal(atom, truth))
+        };
+        let unmet = self.prover.refusals.iter().filter_map(is_unmet).collect();
         Simplified {
+            unmet,
             term,
             cost,
             ending,

@@ -44,6 +44,15 @@ fn multiply(a: &Form, b: &Form) -> Form {
     product
 }
 
+/// The atom that is a factor of the most summands, if it is one of several.
+fn commonest_factor(form: &Form) -> Option<Id> {
+    let mut counts: BTreeMap<Id, usize> = BTreeMap::new();
+    for run in form.keys().flat_map(|monomial| monomial.chunk_by(|a, b| a == b)) {
+        *counts.entry(run[0]).or_default() += 1;
+    }
+    counts.into_iter().rev().filter(|&(_, count)| count > 1).max_by_key(|&(_, count)| count).map(|(atom, _)| atom)
+}
+
 pub struct Sums<'a> {
     extraction: &'a Extraction<'a>,
     /// The forms that are known to be zero, since two sums are in one class.
@@ -92,6 +101,57 @@ impl<'a> Sums<'a> {
         }
         let is_itself = form.len() == 1 && form.get(&[node][..]).is_some_and(Number::is_one);
         (!is_itself).then(|| write(graph, terms, &form, sort))
+    }
+
+    /// The class multiplied out, with the factors that its summands have in common taken out of them.
+    pub fn factored(&self, graph: &mut TermGraph, terms: &mut Terms, class: Id) -> Option<TermId> {
+        let term = graph.term(terms, self.extraction.node(class));
+        let sort = Some(terms.sort(term)).filter(|sort| sort.is_numeric())?;
+        let form = self.form(graph, terms, self.extraction.choice(class).row);
+        let mut rest = self.expand(graph, terms, &form).filter(|expanded| form.len() > 1 && *expanded != form)?;
+        let mut products = Vec::new();
+        while let Some(atom) = commonest_factor(&rest) {
+            let mut quotient = Form::new();
+            rest.retain(|monomial, coefficient| {
+                let Some(position) = monomial.iter().position(|&it| it == atom) else { return true };
+                quotient
+                    .insert([&monomial[..position], &monomial[position + 1..]].concat().into(), coefficient.clone());
+                false
+            });
+            let (factor, sum) = (graph.term(terms, atom), write(graph, terms, &quotient, sort));
+            products.push((terms.multiply(factor, sum), false));
+        }
+        if !rest.is_empty() || products.is_empty() {
+            products.push((write(graph, terms, &rest, sort), false));
+        }
+        Some(chain(terms, products).0)
+    }
+
+    /// A comparison of numbers without what its sides have in common, and with nothing subtracted.
+    pub fn balanced(&self, graph: &mut TermGraph, terms: &mut Terms, class: Id) -> Option<TermId> {
+        let (snapshot, row) = (self.extraction.snapshot, self.extraction.choice(class).row);
+        let (Some(op), &[left, right]) = (snapshot.entry(row).op, snapshot.args(row)) else { return None };
+        matches!(terms.signature.op(op).builtin, Some(Builtin::Le | Builtin::Lt | Builtin::Eq)).then_some(())?;
+        let sides = [left, right].map(|side| graph.term(terms, self.extraction.node(side)));
+        let sort = Some(terms.sort(sides[0])).filter(|&sort| sort.is_numeric() && sort == terms.sort(sides[1]))?;
+        let [mut form, subtracted] =
+            [left, right].map(|side| self.form(graph, terms, self.extraction.choice(side).row));
+        add_scaled(&mut form, &subtracted, &Number::MINUS_ONE);
+        let mut factors = form.iter().filter(|(monomial, _)| !monomial.is_empty()).map(|(_, factor)| factor.abs());
+        let first = factors.next()?;
+        let divides = sort == SortId::REAL || form.values().all(|factor| (factor / &first).is_integer());
+        let divisor = if divides && factors.all(|factor| factor == first) { first } else { Number::ONE };
+        let has_atoms = |negative| form.iter().any(|(it, factor)| !it.is_empty() && factor.is_negative() == negative);
+        let mut sides = [Form::new(), Form::new()];
+        for (monomial, factor) in &form {
+            // A constant stands alone if it can.
+            let stands_alone = monomial.is_empty() && has_atoms(true) != has_atoms(false);
+            let is_right = if stands_alone { has_atoms(false) } else { factor.is_negative() };
+            let factor = factor / &divisor;
+            sides[usize::from(is_right)].insert(monomial.clone(), if is_right { -&factor } else { factor });
+        }
+        let sides = sides.map(|side| write(graph, terms, &side, sort));
+        Some(terms.make(op, &sides))
     }
 
     /// Hands the coefficients down from the node, to each class once, through the cheapest nodes.

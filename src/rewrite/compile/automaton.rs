@@ -25,7 +25,12 @@ pub fn definitions<'a>(terms: &Terms, clauses: impl IntoIterator<Item = Clause<'
         heads.dedup();
         heads.into_iter().for_each(|op| definitions.entry(op).or_default().push(clause));
     }
-    definitions.values_mut().for_each(|clauses| clauses.sort_by_key(|clause| clause.otherwise));
+    // A variable that is all that is left of a left side takes the subject itself, as if that were in normal form.
+    let takes_subject =
+        |op: OpId, clause: &Clause| shape::faces(terms, clause.left).iter().all(|&it| terms.op(it) != op);
+    for (&op, clauses) in &mut definitions {
+        clauses.sort_by_cached_key(|clause| (clause.otherwise, takes_subject(op, clause)));
+    }
     definitions
 }
 

@@ -14,8 +14,15 @@ pub struct Clause<'a> {
     pub right: TermId,
     pub conditions: &'a [Condition],
     pub otherwise: bool,
-    /// The rule to report each time it fires.
-    pub traced: Option<RuleId>,
+    /// The rule to report, and when.
+    pub traced: Option<(RuleId, Moment)>,
+}
+
+/// How far a rule has come when it is reported.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Moment {
+    Matched,
+    Fired,
 }
 
 impl<'a> Clause<'a> {
@@ -114,9 +121,15 @@ impl Compiler<'_> {
             let fail = self.failure();
             self.emit(Instruction::Known { terms: subject.into(), fail });
         }
+        self.report(clause, Moment::Matched);
         clause.conditions.iter().for_each(|condition| self.condition(condition));
-        if let Some(rule) = clause.traced {
-            let variables = self.terms.variables(&clause.terms());
+        self.report(clause, Moment::Fired);
+    }
+
+    fn report(&mut self, clause: &Clause, now: Moment) {
+        if let Some((rule, _)) = clause.traced.filter(|&(_, moment)| moment == now) {
+            let variables =
+                self.terms.variables(&if now == Moment::Fired { clause.terms() } else { vec![clause.left] });
             let values: Vec<Register> = variables.iter().map(|&variable| self.known_value(variable)).collect();
             self.ask(Question::Fired(Box::new((rule, variables))), &values);
         }

@@ -18,7 +18,7 @@ use super::machine::Machine;
 use crate::term::{Name, OpId, TermId, Terms};
 
 pub use automaton::{Definitions, definitions};
-pub use clause::Clause;
+pub use clause::{Clause, Moment};
 pub use shape::faces;
 
 type Operands = SmallVec<[Register; 4]>;
