@@ -98,7 +98,17 @@ impl Bench {
     }
 
     pub fn report(&mut self, formulas: &[TermId], rules: Rules, config: Config) -> Result<Report, Unknown> {
-        let (budget, module) = (self.patience(), &mut self.loader.module);
+        self.report_within(STEPS, formulas, rules, config)
+    }
+
+    pub fn report_within(
+        &mut self,
+        steps: u64,
+        formulas: &[TermId],
+        rules: Rules,
+        config: Config,
+    ) -> Result<Report, Unknown> {
+        let (budget, module) = (self.patience().with_steps(steps), &mut self.loader.module);
         let mut swap =
             |theories: &mut Theories| (rules == Rules::Without).then(|| std::mem::swap(theories, &mut self.bare));
         swap(&mut module.theories);

@@ -3,7 +3,8 @@
 //! A trial takes a few instances of the rules, and keeps their terms but for a trigger of each, so
 //! that matching cannot find them. It asks for a model of those terms under a few literals, and then
 //! whether that model's equalities and values survive the instances. The first trials take, in turn,
-//! each two instances of a rule that differ in one variable. The others are random.
+//! each two instances of a rule that differ in one variable. The others are random. A second pass does the same
+//! with truth values set for the predicates.
 
 use fastrand::Rng;
 use indexmap::IndexSet;
@@ -35,19 +36,26 @@ pub fn check(subject: &mut Subject) -> Result<Option<Finding>, Unknown> {
     let Some(claim) = subject.claim.clone().filter(|_| !rules.is_empty()) else { return Ok(None) };
     let name = subject.name();
     let (bench, mut models) = (&mut subject.bench, 0);
-    let spent = bench.work + WORK;
     let mut search =
         Search { rules: &rules, helpers: helpers(&rules, bench.terms()), bench, random: Rng::with_seed(0) };
-    let planned = search.twins();
-    for planned in planned.into_iter().map(Some).chain(std::iter::repeat_n(None, RANDOM_TRIALS)) {
-        let trial = planned.unwrap_or_else(|| search.random_trial());
-        let Some((query, instances)) = search.run(trial)? else { continue };
-        models += 1;
-        if let Some(finding) = search.refute(query, &instances, &claim, &name)? {
-            return Ok(Some(finding));
+    for sets_predicates in [false, true] {
+        let (spent, mut planned) = (search.bench.work + WORK, search.twins());
+        if sets_predicates {
+            planned = planned.iter().flat_map(|trial| search.contrasts(trial)).collect();
         }
-        if search.bench.work > spent {
-            break;
+        for planned in planned.into_iter().map(Some).chain(std::iter::repeat_n(None, RANDOM_TRIALS)) {
+            let trial =
+                planned.or_else(|| if sets_predicates { search.dense_trial() } else { Some(search.random_trial()) });
+            let Some((query, instances)) = trial.map(|trial| search.run(trial)).transpose()?.flatten() else {
+                continue;
+            };
+            models += 1;
+            if let Some(finding) = search.refute(query, &instances, &claim, &name)? {
+                return Ok(Some(finding));
+            }
+            if search.bench.work > spent {
+                break;
+            }
         }
     }
     let message = match models {
@@ -81,6 +89,10 @@ fn keep_apart(present: &[TermId], except: Option<TermId>, terms: &mut Terms) -> 
         terms.distinct(&numbers)
     });
     terms.and(&formulas)
+}
+
+fn predicates(present: &[TermId], terms: &Terms) -> IndexSet<TermId> {
+    present.iter().copied().filter(|&term| terms.sort(term) == SortId::BOOL).collect()
 }
 
 /// Some terms, what is asked of their model, and instances that matching will not make.
@@ -137,6 +149,28 @@ impl Search<'_> {
             }
         }
         trials
+    }
+
+    /// The trial with its predicates given truth values: one for those that only its first instance has, and the
+    /// other for the rest.
+    fn contrasts(&mut self, trial: &Trial) -> Vec<Trial> {
+        let terms = self.bench.terms_mut();
+        let (predicates, second) = (predicates(&trial.present, terms), terms.subterms(&[trial.instances[1].formula]));
+        let contrast = |holds: bool| {
+            let literal = |&atom: &TermId| terms.equal(atom, TermId::from_bool(holds != second.contains(&atom)));
+            let literals = trial.literals.iter().copied().chain(predicates.iter().map(literal)).collect();
+            Trial { literals, ..trial.clone() }
+        };
+        [true, false].into_iter().filter(|_| !predicates.is_empty()).map(contrast).collect()
+    }
+
+    /// A random trial in which most predicates hold. Left to itself a model makes them false, and meets no condition.
+    fn dense_trial(&mut self) -> Option<Trial> {
+        let (mut trial, terms) = (self.random_trial(), self.bench.terms_mut());
+        let predicates = predicates(&trial.present, terms);
+        trial.literals.retain(|&literal| !terms.subterms(&[literal]).iter().any(|part| predicates.contains(part)));
+        trial.literals.extend(predicates.iter().map(|&it| terms.equal(it, TermId::from_bool(self.random.u8(..4) > 0))));
+        (!predicates.is_empty()).then_some(trial)
     }
 
     fn random_trial(&mut self) -> Trial {

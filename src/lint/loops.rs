@@ -1,5 +1,6 @@
 //! Looks for matching loops: rules whose instances make new matches for each other without end.
 
+use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bench::{Bench, Rules};
@@ -16,6 +17,10 @@ use crate::theory::{Body, Rule};
 const ENDLESS: usize = 200;
 /// How often a cycle of rules must come round, in a search that reached a limit.
 const ROUNDS: usize = 3;
+/// A recursion that counts down from here is longer than [`ENDLESS`].
+const FAR: i64 = 1009;
+/// Numerals do not get deeper, so only the steps end a loop on them.
+const STEPS_ON_NUMERALS: u64 = 20_000;
 
 pub fn check(subject: &mut Subject) -> Result<Vec<Finding>, Unknown> {
     let (mut rules, mut findings) = (subject.axioms(), Vec::new());
@@ -32,6 +37,9 @@ pub fn check(subject: &mut Subject) -> Result<Vec<Finding>, Unknown> {
         let Some(mut cycle) = cycle_from(&query, bench)? else { continue };
         let members: Vec<&Rule> =
             cycle.iter().filter_map(|name| rules.iter().find(|rule| rule.name == *name)).collect();
+        if ends_on_numerals(&members, &query, bench)? {
+            continue;
+        }
         let is_new = !cycle.iter().any(|name| blamed.contains(name));
         blamed.extend(cycle.iter().chain(seeds.iter().map(|rule| &rule.name)).cloned());
         let own = members.iter().filter(|rule| Some(rule.theory) == subject.theory).min_by_key(|rule| rule.span.start);
@@ -48,6 +56,43 @@ pub fn check(subject: &mut Subject) -> Result<Vec<Finding>, Unknown> {
         findings.push(Finding::new(severity, diagnostic).with_witness(bench.witness(&query, "sat")));
     }
     Ok(findings)
+}
+
+/// Whether the new terms only spell old numbers in new ways, as `-(-p)` does. A model then ends the matching.
+fn ends_on_numerals(cycle: &[&Rule], query: &[TermId], bench: &mut Bench) -> Result<bool, Unknown> {
+    let terms = bench.terms();
+    let triggers: Vec<TermId> = cycle.iter().flat_map(|rule| rule.trigger_terms()).collect();
+    // A trigger with arithmetic in it does not match a numeral.
+    let is_arithmetic = |&part: &TermId| terms.builtin(part).is_some() && !terms.args(part).is_empty();
+    let calls = terms.subterms(query).into_iter().filter(|&part| terms.builtin(part).is_none());
+    let mut numbers: IndexSet<TermId> = calls.flat_map(|call| terms.args(call)).copied().collect();
+    numbers.retain(|&arg| terms.sort(arg).is_numeric() && terms.args(arg).is_empty() && !terms.is_value(arg));
+    if terms.subterms(&triggers).iter().any(is_arithmetic) {
+        return Ok(false);
+    }
+    // Each argument in turn is given a large value of its own, where the conditions allow that.
+    let (mut pinned, mut values) = (query.to_vec(), FxHashMap::default());
+    for (number, position) in numbers.into_iter().zip(1..) {
+        for value in [FAR * position + 1, -FAR * position, FAR / position] {
+            let terms = bench.terms_mut();
+            let numeral = terms.numeral(value.into(), terms.sort(number));
+            pinned.push(terms.equal(number, numeral));
+            if !bench.refutes(&pinned, Rules::Without)? {
+                values.insert(number, numeral);
+                break;
+            }
+            pinned.pop();
+        }
+    }
+    let terms = bench.terms_mut();
+    let query: Vec<TermId> = query.iter().map(|&it| terms.replace(it, |_, part| values.get(&part).copied())).collect();
+    if values.is_empty() {
+        return Ok(false);
+    }
+    let config = Config { trace: true, ..bench.config.clone() };
+    let report = bench.report_within(STEPS_ON_NUMERALS, &query, Rules::With, config)?;
+    Ok(matches!(report.outcome, Outcome::Sat(_) | Outcome::Unknown(Unknown::Incomplete(_)))
+        && longest_descent(&query, &report.trace, bench.terms()).len() < ENDLESS)
 }
 
 fn is_guarded(rule: &Rule, terms: &Terms) -> bool {
@@ -69,7 +114,7 @@ fn feeding<'a>(rules: &'a [Rule], terms: &Terms) -> Vec<&'a Rule> {
 
 /// A query in which each rule matches, and its conditions hold.
 fn seed(rules: &[&Rule], bench: &mut Bench) -> Vec<TermId> {
-    let mut triggers = indexmap::IndexSet::<TermId>::new();
+    let mut triggers = IndexSet::<TermId>::new();
     let mut premises = Vec::new();
     for rule in rules {
         triggers.extend(samples::triggers(rule, bench.terms_mut()).into_iter().map(|trigger| bench.freeze(trigger)));
@@ -92,7 +137,7 @@ fn cycle_from(query: &[TermId], bench: &mut Bench) -> Result<Option<Vec<Name>>, 
     }
     let between = line.rsplit(|name| name == busiest).nth(1).unwrap_or_default();
     let cycle = [std::slice::from_ref(busiest), between].concat();
-    Ok(Some(cycle.into_iter().collect::<indexmap::IndexSet<_>>().into_iter().collect()))
+    Ok(Some(cycle.into_iter().collect::<IndexSet<_>>().into_iter().collect()))
 }
 
 /// The rules of the longest line of instances in which each matched a term that the one before made.

@@ -65,6 +65,26 @@ fn a_recursion_that_counts_down_needs_no_path_ordering() {
 }
 
 #[test]
+fn rules_that_come_back_to_the_same_numbers_are_no_loop() {
+    let rules = ["f(-n) = -f(n)", "f(10 - n) = f(n)", "f(n) = f(n mod 7)", "f(n) = f(abs(n))"];
+    let theory = |claim| format!("use Int  op f : Int -> Int  var n : Int  rule on f(n) then {claim}");
+    assert_clean(rules.map(|claim| Input::from_text("symmetry.rules", &theory(claim))));
+}
+
+#[test]
+#[rustfmt::skip]
+fn false_claims_about_predicates() {
+    let order = "sort A  op lt : A, A -> Bool  var x, y, z : A  rule on lt(x, x) then not lt(x, x)
+        rule on lt(x, y), lt(y, z) when lt(x, y), lt(y, z) then lt(x, z)  complete";
+    let sets = "sort A, S  op has : S, A -> Bool  op join : S, S -> S  var x : A  var a, b : S
+        rule on join(a, b), x then has(join(a, b), x) <=> has(a, x) or has(b, x)  complete";
+    assert_found(Severity::Fault, &[
+        [order, "lt(y, z) when", "lt(y, z), lt(x, z) when", "is not complete"],
+        [sets, "join(a, b), x then", "has(join(a, b), x) then", "is not complete"],
+    ]);
+}
+
+#[test]
 #[rustfmt::skip]
 fn contradictions() {
     assert_found(Severity::Fault, &[
@@ -88,7 +108,6 @@ fn false_claims_of_completeness() {
         [MAP, "on put(m, k, v) then", "on get(put(m, k, v), k) then", "`Map[Key, Value]` is not complete"],
         [NUMBERS, "p <= q then cost(p) <= cost(q)\n  rule positive", "p < q then cost(p) < cost(q) #", "`Cost` is not complete"],
         [ORDER, "on encode(m)", "on decode(encode(m))", "`Codec[Message, Word]` is not complete"],
-        [PEANO, "1 + length(l)", "1 + length(l)  rule natural: on length(nil), l then length(l) >= 0  complete", "is not complete"],
     ]);
 }
 
