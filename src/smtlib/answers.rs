@@ -2,7 +2,7 @@
 
 use super::context::{At, Context, Function};
 use super::interpreter::{Interpreter, Response};
-use crate::kernel::Unknown;
+use crate::kernel::{Budget, Unknown};
 use crate::solve::{Outcome, Report, Stats, Values};
 use crate::syntax::sexp::{Fault, Items, Sexp};
 use crate::syntax::smtlib_print::{string, symbol};
@@ -37,18 +37,25 @@ impl Interpreter<'_> {
             "get-assertions" if self.options.produce_assertions => list(self.stack.texts(), "\n "),
             "get-assertions" => unavailable("the option `:produce-assertions`"),
             "get-model" => self.model().unwrap_or_else(|| unavailable(sat)),
-            "get-value" if self.context.reading.spent.is_some() => unavailable(sat),
+            "get-value" | "eval" if self.context.reading.spent.is_some() => unavailable(sat),
             "get-value" => {
                 let [terms] = items.exactly("(get-value (TERM...))")?;
                 let terms = self.context.terms_to_evaluate(terms.list()?)?;
                 self.context.load_arithmetic().at(command)?;
                 self.valuation(command, terms).unwrap_or_else(|| unavailable(sat))
             }
+            "eval" => {
+                let mut terms = self.context.terms_to_evaluate(items.take(1))?;
+                let (text, term) = terms.pop().ok_or_else(|| command.expected("`(eval TERM)`"))?;
+                self.context.load_arithmetic().at(command)?;
+                self.value(command, &text, term, &(self.client.budget)())
+                    .map_or_else(Response::Unavailable, Response::Text)
+            }
             "get-assignment" => self.valuation(command, self.named_formulas()).unwrap_or_else(|| unavailable(sat)),
             "get-unsat-core" if !self.options.produce_unsat_cores => unavailable("the option `:produce-unsat-cores`"),
             "get-unsat-core" => self.core(true).unwrap_or_else(|| unavailable(unsat)),
             "get-unsat-assumptions" => self.core(false).unwrap_or_else(|| unavailable(unsat)),
-            "get-proof" => Response::Unsupported,
+            "get-proof" | "simplify" | "help" | "labels" => Response::Unsupported,
             _ => return Err(verb.fault(format!("unknown command `{verb}`"))),
         })
     }
@@ -106,19 +113,22 @@ impl Interpreter<'_> {
     }
 
     fn valuation(&mut self, command: Sexp<'_>, terms: Vec<(String, TermId)>) -> Option<Response> {
-        let (config, budget) = (self.config.clone(), (self.client.budget)());
-        let (values, context) = self.values()?;
-        let mut pairs = Vec::new();
-        for (text, term) in terms {
-            let is_ground = !context.has_quantifier(term) && context.approximated_operator(|| vec![term]).is_none();
-            match is_ground.then(|| values.evaluate(&mut context.loader.module, term, &config, &budget)).flatten() {
-                Some(value) => pairs.push(format!("({text} {})", context.printer().value(value))),
-                None => {
-                    return Some(Response::Unavailable(command.fault(format!("the model has no value for `{text}`"))));
-                }
-            }
-        }
-        Some(list(pairs, "\n "))
+        self.values()?;
+        let budget = (self.client.budget)();
+        let pair =
+            |(text, term): (String, TermId)| Ok(format!("({text} {})", self.value(command, &text, term, &budget)?));
+        let pairs: Result<Vec<String>, Fault> = terms.into_iter().map(pair).collect();
+        Some(pairs.map_or_else(Response::Unavailable, |pairs| list(pairs, "\n ")))
+    }
+
+    fn value(&mut self, command: Sexp<'_>, text: &str, term: TermId, budget: &Budget) -> Result<String, Fault> {
+        let config = self.config.clone();
+        let value = self.values().and_then(|(values, context)| {
+            (!context.has_quantifier(term) && context.approximated_operator(|| vec![term]).is_none()).then_some(())?;
+            let value = values.evaluate(&mut context.loader.module, term, &config, budget)?;
+            Some(context.printer().value(value))
+        });
+        value.ok_or_else(|| command.fault(format!("the model has no value for `{text}`")))
     }
 
     fn model(&mut self) -> Option<Response> {
@@ -134,7 +144,10 @@ impl Interpreter<'_> {
 
 impl Context {
     /// Each as it is written, and as a term.
-    fn terms_to_evaluate(&mut self, written: Items<'_>) -> Result<Vec<(String, TermId)>, Fault> {
+    fn terms_to_evaluate<'a>(
+        &mut self,
+        written: impl Iterator<Item = Sexp<'a>>,
+    ) -> Result<Vec<(String, TermId)>, Fault> {
         self.library.strings.has_model = true;
         let terms = written.map(|sexp| Ok((sexp.text().to_owned(), self.term(sexp)?))).collect();
         self.library.strings.has_model = false;

@@ -176,7 +176,7 @@ impl<'a> Interpreter<'a> {
         let mut words = command.into_iter().flat_map(Sexp::items);
         let (verb, subject) = (words.next().map_or("", Sexp::text), words.next().and_then(|word| word.symbol().ok()));
         match verb.split('-').next() {
-            Some("get" | "set" | "check" | "echo" | "push" | "pop") => {}
+            Some("get" | "set" | "check" | "echo" | "eval" | "push" | "pop") => {}
             Some("declare" | "define") if subject.is_some_and(|name| self.context.has_meaning(name)) => {
                 self.stack.note_confusion(reason)
             }

@@ -6,48 +6,13 @@ use super::context::{Attempt, Context, refuse};
 use super::operators::Lookup;
 use super::sorts::{Former, Shape};
 use super::strings::Strings;
+use crate::syntax::smtlib_names::{Clue, OPERATORS};
 use crate::syntax::smtlib_print::{Printer, Spelling};
 use crate::term::{Builtin, OpId, SortId, TermId};
 use crate::theory::Argument;
 
 /// Each theory whose sort scripts can name, with the number of its parameters.
 const SORTS: [(&str, usize); 3] = [("Array", 2), ("Set", 1), ("Bag", 1)];
-
-/// Where an application shows which instance of a theory it belongs to.
-#[derive(Clone, Copy)]
-enum Clue {
-    /// The last or the first argument has the theory's sort.
-    First,
-    Last,
-    /// The first argument has the sort of the theory's parameter.
-    Element,
-    /// It is written `(as NAME SORT)`.
-    Qualified,
-}
-
-/// The name in SMT-LIB, the theory, the name there, and how to find the instance.
-const OPERATORS: [(&str, &str, &str, Clue); 20] = [
-    ("select", "Array", "select", Clue::First),
-    ("store", "Array", "store", Clue::First),
-    ("const", "Array", "constant", Clue::Qualified),
-    ("set.empty", "Set", "empty", Clue::Qualified),
-    ("set.singleton", "Set", "singleton", Clue::Element),
-    ("set.insert", "Set", "insert", Clue::Last),
-    ("set.member", "Set", "member", Clue::Last),
-    ("set.union", "Set", "union", Clue::First),
-    ("set.inter", "Set", "intersection", Clue::First),
-    ("set.minus", "Set", "difference", Clue::First),
-    ("set.subset", "Set", "subset", Clue::First),
-    ("bag.empty", "Bag", "empty", Clue::Qualified),
-    ("bag", "Bag", "copies", Clue::Element),
-    ("bag.add", "Bag", "add", Clue::Last),
-    ("bag.count", "Bag", "count", Clue::Last),
-    ("bag.union_disjoint", "Bag", "sum", Clue::First),
-    ("bag.union_max", "Bag", "union", Clue::First),
-    ("bag.inter_min", "Bag", "intersection", Clue::First),
-    ("bag.difference_subtract", "Bag", "difference", Clue::First),
-    ("bag.subbag", "Bag", "subbag", Clue::First),
-];
 
 /// The theory of a standard sort, and the number of its parameters.
 pub fn standard_sort(name: &str) -> Option<(&'static str, usize)> {
@@ -82,12 +47,10 @@ impl Context {
         let Some(sort) = self.loader.sort_in(theory, name) else {
             return refuse(format_args!("theory {name} has no sort"));
         };
-        for (position, &(spelling, _, own_name, clue)) in OPERATORS.iter().enumerate().filter(|row| row.1.1 == name) {
+        for (position, &(_, _, own_name, _)) in OPERATORS.iter().enumerate().filter(|row| row.1.1 == name) {
             if let Some(op) = self.loader.op_in(theory, own_name) {
-                let printer = Printer { terms: self.terms(), spelling: &() };
-                let spelling =
-                    if let Clue::Qualified = clue { printer.qualified(spelling, op) } else { spelling.into() };
-                self.library.spellings.insert(op, spelling);
+                let spelling = Printer { terms: self.terms(), spelling: &() }.standard_spelling(op);
+                self.library.spellings.extend(spelling.map(|spelling| (op, spelling)));
                 self.library.ops.insert((sort, position), op);
             }
         }

@@ -7,6 +7,7 @@ mod builder;
 mod context;
 mod datatypes;
 mod declarations;
+mod extensions;
 mod input;
 mod interpreter;
 mod library;

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::context::{Attempt, Context, Function, refuse};
+use super::extensions::standard_name;
 use crate::kernel::Budget;
 use crate::syntax::sexp::{Fault, Kind, Sexp};
 use crate::term::{Args, OpId, SortId, TermId, Terms};
@@ -49,6 +50,15 @@ pub fn chain(
     terms.and(&links)
 }
 
+/// The name under which a rule file declares the operator: `a > b` is read there as `b < a`.
+fn mirrored(name: &str) -> &str {
+    match name {
+        ">" => "<",
+        ">=" => "<=",
+        _ => name,
+    }
+}
+
 impl Context {
     pub fn identifier<'a>(&mut self, sexp: Sexp<'a>) -> Result<Identifier<'a>, Fault> {
         match sexp.after_word("as") {
@@ -76,9 +86,12 @@ impl Context {
                 Some(Some(term)) => term,
                 own => match self.apply_standard(name, args, due)?.or(own) {
                     Some(Some(term)) => term,
-                    _ if self.loader.has_symbol(name) => self.loader.apply(name, args, due)?,
-                    Some(None) => return self.misapplied(name, args),
-                    None => return refuse(format_args!("unknown symbol `{name}`")),
+                    _ if self.loader.has_symbol(mirrored(name)) => self.loader.apply(name, args, due)?,
+                    known => match self.extension(name, args)?.or(known) {
+                        Some(Some(term)) => term,
+                        Some(None) => return self.misapplied(name, args),
+                        None => return refuse(format_args!("unknown symbol `{name}`")),
+                    },
                 },
             }
         };
@@ -185,6 +198,8 @@ impl Context {
     }
 
     fn apply_standard(&mut self, name: &str, args: &[TermId], due: Option<SortId>) -> Attempt<Lookup> {
+        let name =
+            Some(standard_name(name)).filter(|&other| other != name && !self.loader.has_symbol(name)).unwrap_or(name);
         if let Some(found) = self.core(name, args) {
             return Ok(Some(found));
         }
@@ -221,6 +236,9 @@ impl Context {
         }
         if let ("divisible", [divisor], &[dividend]) = (name, &identifier.indices[..], args) {
             return self.divisible(divisor.text(), dividend).map_or_else(|| self.misapplied(name, args), Ok);
+        }
+        if let Some(found) = self.indexed_extension(identifier, args) {
+            return found.map_or_else(|| self.misapplied(name, args), Ok);
         }
         let indices: Option<SmallVec<[u32; 2]>> = identifier.indices.iter().map(|index| index.count().ok()).collect();
         let Some(indices) = indices else {

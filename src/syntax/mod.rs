@@ -10,6 +10,7 @@ mod precedence;
 mod print;
 pub mod rec;
 pub mod sexp;
+pub mod smtlib_names;
 pub mod smtlib_print;
 mod source;
 mod statement;

@@ -5,3 +5,4 @@
 (assert (= s (push_on 4 s)))
 (check-sat)
 (get-value ((top s) (top (push_on 5 s))))
+(check-sat-assuming ((> s (push_on x s)) (not (< (push_on x s) s))))

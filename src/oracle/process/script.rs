@@ -4,11 +4,11 @@
 use std::fmt::Write;
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::kernel::Assumption;
 use crate::syntax::smtlib_print::{Printer, Spelling};
-use crate::term::{Builtin, OpId, SortId, SortKind, TermId, Terms, TheoryId};
+use crate::term::{Builtin, Op, OpId, Role, SortId, SortKind, TermId, Terms, TheoryId};
 
 /// What the terms so far need of a logic.
 #[derive(Clone, Copy, Default)]
@@ -28,6 +28,8 @@ pub struct Script {
     pub named: IndexSet<TermId, FxBuildHasher>,
     sorts: FxHashSet<SortId>,
     foreign_sorts: FxHashSet<SortId>,
+    /// The operators that SMT-LIB has other names for.
+    spellings: FxHashMap<OpId, String>,
     /// The literals that have a switch: a Boolean constant that implies them.
     switches: IndexSet<Assumption, FxBuildHasher>,
     needs: Needs,
@@ -38,6 +40,10 @@ impl Spelling for Script {
         self.named.get_index_of(&term).map(|index| format!("t!{index}"))
     }
 
+    fn op(&self, op: OpId) -> Option<String> {
+        self.spellings.get(&op).cloned()
+    }
+
     fn sort(&self, sort: SortId) -> Option<String> {
         self.foreign_sorts.contains(&sort).then(|| format!("s!{}", sort.index()))
     }
@@ -45,8 +51,8 @@ impl Spelling for Script {
 
 impl Script {
     pub fn new(theories: Vec<TheoryId>) -> Script {
-        let (text, named, sorts, foreign_sorts, switches, needs) = Default::default();
-        Script { theories, text, named, sorts, foreign_sorts, switches, needs }
+        let (text, named, sorts, foreign_sorts, spellings, switches, needs) = Default::default();
+        Script { theories, text, named, sorts, foreign_sorts, spellings, switches, needs }
     }
 
     pub fn printer<'a>(&'a self, terms: &'a Terms) -> Printer<'a> {
@@ -70,11 +76,19 @@ impl Script {
         theory.is_some_and(|theory| self.theories.contains(&theory))
     }
 
+    /// A private operator only helps the theory's rules, so the solver does not know it.
+    fn knows(&self, terms: &Terms, term: TermId) -> bool {
+        let op = terms.head(term);
+        self.owns(op.theory)
+            && (op.role != Role::Internal || op.builtin.is_some())
+            && !is_division_by_zero(terms.op(term))
+    }
+
     /// The name of the switch that turns this literal on.
     pub fn switch(&mut self, terms: &Terms, (atom, holds): Assumption) -> String {
         let (index, is_new) = self.switches.insert_full((atom, holds));
         if is_new {
-            if terms.op(atom) == OpId::EQ || self.owns(terms.head(atom).theory) {
+            if terms.op(atom) == OpId::EQ || self.knows(terms, atom) {
                 terms.args(atom).iter().for_each(|&arg| self.declare(terms, arg));
                 self.note_operator(terms, atom);
             } else {
@@ -95,11 +109,14 @@ impl Script {
             if self.named.contains(&term) || term.as_bool().is_some() || terms.as_number(term).is_some() {
                 continue;
             }
-            let is_own = self.owns(terms.head(term).theory) && !is_division_by_zero(terms.op(term));
+            let is_own = self.knows(terms, term);
             if is_own && !expanded {
                 stack.push((term, true));
                 stack.extend(terms.args(term).iter().map(|&arg| (arg, false)));
                 continue;
+            }
+            if is_own {
+                self.note_operator(terms, term);
             }
             let (printer, index) = (self.printer(terms), self.named.len());
             let sort = printer.sort(terms.sort(term));
@@ -109,13 +126,12 @@ impl Script {
             };
             self.text.push_str(&command);
             self.named.insert(term);
-            if is_own {
-                self.note_operator(terms, term);
-            }
         }
     }
 
     fn note_operator(&mut self, terms: &Terms, term: TermId) {
+        let spelling = self.printer(terms).standard_spelling(terms.op(term));
+        self.spellings.extend(spelling.map(|spelling| (terms.op(term), spelling)));
         self.needs.others |= terms.builtin(term).is_none();
         self.needs.integers |= terms.op(term) == OpId::IS_INT;
         self.needs.products |= terms.builtin(term) == Some(Builtin::Product)
@@ -132,7 +148,7 @@ impl Script {
             SortKind::Int => self.needs.integers = true,
             SortKind::Real => self.needs.reals = true,
             SortKind::Bits(_) => self.needs.bits = true,
-            _ if self.owns(sort.theory) => {
+            _ if self.owns(sort.theory) && !is_private(terms, id) => {
                 self.needs.others = true;
                 sort.parameters.iter().for_each(|&parameter| self.declare_sort(terms, parameter));
             }
@@ -143,6 +159,14 @@ impl Script {
             }
         }
     }
+}
+
+/// Whether the sort is there for private operators alone.
+fn is_private(terms: &Terms, sort: SortId) -> bool {
+    let ops = terms.signature.op_ids().map(|op| terms.signature.op(op)).filter(|op| op.theory.is_some());
+    let mut users = ops.filter(|op| op.ranks.iter().any(|rank| rank.result == sort || rank.args.contains(&sort)));
+    let is_internal = |op: &Op| op.role == Role::Internal;
+    users.next().is_some_and(is_internal) && users.all(is_internal)
 }
 
 fn is_division_by_zero(op: OpId) -> bool {
