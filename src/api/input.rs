@@ -60,6 +60,8 @@ pub struct Input {
     pub(super) source: Arc<Source>,
     /// Where the paths in the text start from.
     pub(super) directory: PathBuf,
+    /// The file that it was read from, by which a `use` knows that it is loaded already.
+    pub(super) path: Option<PathBuf>,
     format: Format,
 }
 
@@ -69,7 +71,11 @@ impl Input {
         let path = path.as_ref();
         let name = path.display().to_string();
         let bytes = read_file(path)?;
-        Ok(Input { directory: path.parent().unwrap_or(path).to_owned(), ..Input::from_bytes(&name, bytes)? })
+        Ok(Input {
+            directory: path.parent().unwrap_or(path).to_owned(),
+            path: Some(path.into()),
+            ..Input::from_bytes(&name, bytes)?
+        })
     }
 
     /// Reads to the end of a stream. The paths in it are relative to the working directory.
@@ -79,12 +85,22 @@ impl Input {
 
     /// A text that messages call `name`. The paths in it are relative to the working directory.
     pub fn from_text(name: &str, text: &str) -> Input {
-        Input { source: Source::new(name, text), directory: PathBuf::new(), format: format(name, text.as_bytes()) }
+        Input {
+            source: Source::new(name, text),
+            directory: PathBuf::new(),
+            path: None,
+            format: format(name, text.as_bytes()),
+        }
     }
 
     fn from_bytes(name: &str, bytes: Vec<u8>) -> Result<Input, Error> {
         let format = format(name, &bytes);
-        Ok(Input { source: Source::decode(name, bytes, format.comment())?, directory: PathBuf::new(), format })
+        Ok(Input {
+            source: Source::decode(name, bytes, format.comment())?,
+            directory: PathBuf::new(),
+            path: None,
+            format,
+        })
     }
 
     /// What messages call it.

@@ -71,7 +71,10 @@ impl Module {
     /// Adds a rule file or bundle. After an error, the declarations before the fault stay loaded.
     pub fn load(&mut self, input: &Input) -> Result<(), Error> {
         match input.format() {
-            Format::Rules => self.queries.extend(self.loader.load(&input.source, &input.directory)?),
+            Format::Rules => self.queries.extend(match &input.path {
+                Some(path) => self.loader.load_text_of(path, &input.source)?,
+                None => self.loader.load(&input.source, &input.directory)?,
+            }),
             Format::Bundle => self.load_bundle(input)?,
             _ => Err(Diagnostic::new(format!("`{}` is neither a rule file nor a bundle", input.name())))?,
         }

@@ -327,10 +327,10 @@ impl Inference<'_> {
     fn views_of(&self, source: TemplateId) -> Shapes {
         let views = self.loader.views.iter().enumerate().filter(|(_, view)| view.source == source);
         let in_scope = |id, name| self.loader.context.scope.has(name, |meaning| meaning == Meaning::View(id));
-        views
-            .filter_map(|(index, view)| {
-                in_scope(ViewId::new(index), &view.name).then_some(Shape::View(ViewId::new(index)))
-            })
-            .collect()
+        let mut views: Vec<_> = views.filter(|(index, view)| in_scope(ViewId::new(*index), &view.name)).collect();
+        if views.iter().any(|(_, view)| !view.is_implied) {
+            views.retain(|(_, view)| !view.is_implied);
+        }
+        views.into_iter().map(|(index, _)| Shape::View(ViewId::new(index))).collect()
     }
 }

@@ -119,6 +119,15 @@ impl Trial<'_> {
         if let Some(position) = self.arguments.iter().position(|&formal| formal == argument) {
             return Shape::Parameter(position);
         }
+        if let Argument::View(view) = argument
+            && !self.was_there(Meaning::View(view))
+        {
+            let views = &self.copy.views;
+            let is_whole = |formal: &Argument| matches!(formal, Argument::View(it) if views[it.index()].restrictions.contains(&view));
+            let position = self.arguments.iter().position(is_whole);
+            return position
+                .map_or(Shape::Unknown, |position| Shape::Restriction(position, views[view.index()].source));
+        }
         let Argument::Sort(sort) = argument else { return argument.into() };
         for (position, formal) in self.arguments.iter().enumerate() {
             if let Argument::View(view) = formal

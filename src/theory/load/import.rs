@@ -19,7 +19,6 @@ pub enum File {
     Loaded(Arc<Contents>),
 }
 
-#[derive(Default)]
 pub struct Contents {
     names: Scope,
     uses: Vec<TheoryId>,
@@ -29,22 +28,28 @@ pub struct Contents {
 impl Loader {
     /// Loads a file into the top-level scope. After an error, the statements before it stay loaded.
     pub fn load_file(&mut self, path: &Path) -> Result<Vec<Query>> {
-        let source = Source::read_import(path)?;
+        self.load_text_of(path, &Source::read_import(path)?)
+    }
+
+    /// Likewise, once the file has been read.
+    pub fn load_text_of(&mut self, path: &Path, source: &Arc<Source>) -> Result<Vec<Query>> {
         let (key, directory) = (identity(path), path.parent().unwrap_or(path));
         if let Some(File::Loaded(contents)) = self.files.get(&key).cloned() {
             // Another file has used this one, so only its queries are new.
             self.import_contents(&contents);
-            let mut statements = parse_file(&source)?;
+            let mut statements = parse_file(source)?;
             statements.retain(|statement| matches!(statement, Statement::Query(_) | Statement::Variables(..)));
             return self.file_statements(&statements);
         }
         let before = self.context.defined.len();
         self.files.insert(key.clone(), File::Loading);
-        let queries = self.load(&source, directory);
+        let queries = self.load(source, directory);
         self.files.remove(&key);
         if queries.is_ok() {
             let defined = self.context.defined[before..].to_vec();
-            self.files.insert(key, File::Loaded(Arc::new(Contents { defined, ..Contents::default() })));
+            let uses = self.context.uses.iter().copied().chain(self.context.file_theory).collect();
+            self.files
+                .insert(key, File::Loaded(Arc::new(Contents { names: self.context.scope.exports(), uses, defined })));
         }
         queries
     }

@@ -85,7 +85,7 @@ impl Loader {
 
     pub fn view_definitions(&self) -> Vec<ViewDefinition> {
         let is_loaded = |span: &Span| self.notes.sources.iter().any(|source| Arc::ptr_eq(source, &span.source));
-        let views = self.views.iter().enumerate().filter(|(_, view)| is_loaded(&view.span));
+        let views = self.views.iter().enumerate().filter(|(_, view)| !view.is_implied && is_loaded(&view.span));
         let definition = |(index, view): (usize, &Arc<super::View>)| {
             let source = *self.templates[view.source.index()].instances.values().next()?;
             Some(ViewDefinition { index, name: view.name.clone(), span: view.span.clone(), source })

@@ -35,6 +35,7 @@ impl Loader {
         let mut declared = Vec::new();
         for Word { text, span } in &written.names {
             let op = match attributes.builtin {
+                None if matches!(&**text, ">" | ">=") => Err(mirrored_comparison(text)),
                 _ if written.is_const && self.has_nullary(text) => Err(declared_twice(text)),
                 Some(meaning) if &*meaning.text == "bits" => self.claim_bits_op(text, &rank),
                 Some(meaning) => self.claim_op(text, meaning, &rank),
@@ -328,4 +329,10 @@ fn is_fixed(op: &Op) -> bool {
 
 pub fn declared_twice(name: &str) -> Diagnostic {
     Diagnostic::new(format!("`{name}` is declared twice"))
+}
+
+fn mirrored_comparison(name: &str) -> Diagnostic {
+    let mirror = name.replace('>', "<");
+    Diagnostic::new(format!("`a {name} b` is always read as `b {mirror} a`"))
+        .with_help(format!("declare `({mirror})`, which gives both"))
 }

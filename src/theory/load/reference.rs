@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::Loader;
 use super::scope::{Meaning, Scope};
 use super::template::{Argument, Parameter, TemplateId};
+use super::view::ViewId;
 use crate::syntax::ast::Reference;
 use crate::syntax::{Diagnostic, Result};
 use crate::term::{SortId, TheoryId};
@@ -105,6 +106,10 @@ impl Loader {
         parameters.into_iter().zip(&reference.arguments).map(|(kind, written)| self.argument(kind, written)).collect()
     }
 
+    fn view_of(&self, source: TemplateId, meaning: Meaning) -> Option<ViewId> {
+        meaning.as_view().filter(|view| self.views[view.index()].source == source)
+    }
+
     fn argument(&mut self, parameter: Parameter, written: &Reference) -> Result<Argument> {
         let (scope, name) = (&self.context.scope, &*written.name.text);
         let expected = |what: String| Diagnostic::at(written.span.clone(), format!("expected {what}"));
@@ -117,12 +122,12 @@ impl Loader {
                 number.map(Argument::Number).ok_or_else(|| expected("a whole number below 2^32".into()))
             }
             Parameter::Theory(source) => {
-                let is_wanted =
-                    |meaning: Meaning| meaning.as_view().filter(|view| self.views[view.index()].source == source);
-                let view = scope.nearest(name, is_wanted).first().copied().filter(|_| written.is_plain());
+                let view = scope.nearest(name, |meaning| self.view_of(source, meaning)).first().copied();
+                let view = view.filter(|_| written.is_plain()).or_else(|| self.inclusion(source, written));
                 view.map(Argument::View).ok_or_else(|| {
+                    let views = self.context.scope.names(|meaning| self.view_of(source, meaning).is_some());
                     expected(format!("a view of `{}`", self.templates[source.index()].block.name.text))
-                        .suggesting(name, scope.names(|meaning| is_wanted(meaning).is_some()).map(|known| &**known))
+                        .suggesting(name, views.map(|known| &**known))
                 })
             }
         }

@@ -40,6 +40,8 @@ pub enum Shape {
     Parameter(usize),
     /// Likewise: what the view at this position makes of the sort of this name.
     Image(usize, Name),
+    /// Likewise: the view at this position, as one of this theory that its source uses.
+    Restriction(usize, TemplateId),
 }
 
 pub type Shapes = SmallVec<[Shape; 3]>;
@@ -114,7 +116,15 @@ impl Loader {
             Shape::Parameter(position) => arguments[*position].clone(),
             Shape::Image(position, name) => match arguments[*position] {
                 Shape::View(view) => self.views[view.index()].sort(name).map_or(Shape::Unknown, Shape::Sort),
-                Shape::Parameter(outer) => Shape::Image(outer, name.clone()),
+                Shape::Parameter(outer) | Shape::Restriction(outer, _) => Shape::Image(outer, name.clone()),
+                _ => Shape::Unknown,
+            },
+            &Shape::Restriction(position, source) => match arguments[position] {
+                Shape::View(view) => {
+                    let mut restrictions = self.views[view.index()].restrictions.iter().copied();
+                    restrictions.find(|it| self.views[it.index()].source == source).map_or(Shape::Unknown, Shape::View)
+                }
+                Shape::Parameter(outer) | Shape::Restriction(outer, _) => Shape::Restriction(outer, source),
                 _ => Shape::Unknown,
             },
             Shape::Member(member) => {

@@ -218,7 +218,7 @@ impl Loader {
                 let view = self.views[id.index()].clone();
                 self.scope_mut().import(&view.names, Origin::Parameter);
                 self.note_use(view.target);
-                Meaning::View(id)
+                return self.bind_view(&parameter.name.text, id, Origin::Parameter);
             }
         };
         self.scope_mut().bind(&parameter.name.text, meaning, Origin::Parameter);

@@ -26,6 +26,10 @@ pub struct View {
     pub target: TheoryId,
     /// The names of the source, with the meanings that the view gives them.
     pub names: Arc<Scope>,
+    /// The same mapping, as a view of each theory that the source uses.
+    pub restrictions: Vec<ViewId>,
+    /// Whether no `view` statement has just this source.
+    pub is_implied: bool,
     sorts: FxHashMap<SortId, SortId>,
     /// For each operator, one macro a rank.
     ops: FxHashMap<OpId, Vec<MacroId>>,
@@ -40,6 +44,8 @@ impl View {
             source,
             target,
             names: Arc::default(),
+            restrictions: Vec::new(),
+            is_implied: false,
             sorts: FxHashMap::default(),
             ops: FxHashMap::default(),
         }
@@ -57,6 +63,15 @@ impl View {
 
     pub fn map_sort(&self, sort: SortId) -> SortId {
         self.sorts.get(&sort).copied().unwrap_or(sort)
+    }
+
+    fn maps(&self, meaning: Meaning) -> bool {
+        meaning.as_sort().is_some_and(|sort| self.sorts.contains_key(&sort))
+            || meaning.as_op().is_some_and(|op| self.ops.contains_key(&op))
+    }
+
+    fn is_inclusion(&self) -> bool {
+        self.is_implied && self.sorts.is_empty() && self.ops.is_empty()
     }
 
     fn map_rank(&self, rank: &Rank) -> Rank {
@@ -78,9 +93,50 @@ impl Loader {
             loader.map_sorts(written, &names, &mut view)?;
             loader.map_ops(written, &names, &mut view)
         })?;
-        let id = self.add_view(view, &names)?;
-        self.scope_mut().bind(&name.text, Meaning::View(id), Origin::Declared);
+        let id = self.add_with_restrictions(view)?;
+        self.bind_view(&name.text, id, Origin::Declared);
         Ok(())
+    }
+
+    /// Under one name, the view and its restrictions.
+    pub(super) fn bind_view(&mut self, name: &Name, view: ViewId, origin: Origin) {
+        for id in [vec![view], self.views[view.index()].restrictions.clone()].concat() {
+            self.scope_mut().bind(name, Meaning::View(id), origin);
+        }
+    }
+
+    /// The view that maps each name to itself, if the theory is the source or uses it.
+    pub(super) fn inclusion(&mut self, source: TemplateId, written: &ast::Reference) -> Option<ViewId> {
+        let (included, target) = (self.instantiate(source, &[]).ok()?, self.theory(written).ok()?);
+        if let known @ Some(_) = self.known_inclusion(source, target) {
+            return known;
+        }
+        (included == target || self.module.theories.closure_of_uses(target).contains(&included)).then_some(())?;
+        let name = self.module.theories.theory(target).name.clone();
+        self.add_with_restrictions(View { name, is_implied: true, ..View::new(&written.name, source, target) }).ok()
+    }
+
+    fn known_inclusion(&self, source: TemplateId, target: TheoryId) -> Option<ViewId> {
+        let is_it = |view: &Arc<View>| view.source == source && view.target == target && view.is_inclusion();
+        self.views.iter().position(is_it).map(ViewId::new)
+    }
+
+    fn add_with_restrictions(&mut self, mut view: View) -> Result<ViewId> {
+        let source = self.instantiate(view.source, &[])?;
+        let mut used = Vec::from_iter(self.module.theories.closure_of_uses(source));
+        used.retain(|&theory| {
+            theory != source && self.instances.get(&theory).is_some_and(|it| it.arguments.is_empty())
+        });
+        used.sort_unstable();
+        for theory in used {
+            let (names, source) = (self.names_of(theory), self.instances[&theory].template);
+            if let Some(known) = self.known_inclusion(source, view.target).filter(|_| view.is_inclusion()) {
+                view.restrictions.push(known);
+            } else if view.is_inclusion() || names.bindings().any(|binding| view.maps(binding.1)) {
+                view.restrictions.push(self.add_view(View { source, is_implied: true, ..view.clone() }, &names)?);
+            }
+        }
+        self.add_view(view, &self.names_of(source))
     }
 
     /// A sort with no theory of its name, such as `Bool`, stands for the names that are in scope.
@@ -177,7 +233,7 @@ impl Loader {
                 }
             }
         }
-        self.add_view(view, &names)
+        self.add_with_restrictions(view)
     }
 
     fn parameters_of(&mut self, rank: &Rank) -> Vec<TermId> {
