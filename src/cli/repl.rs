@@ -15,14 +15,15 @@ use crate::failure::Failure;
 use crate::{Status, setup};
 
 const HELP: &str = "\
-Type any statement of a rule file. It goes on while a bracket is open or a line ends in `\\`.
+Type any statement of a rule file. It goes on while a bracket is open, or a line ends in an operator or `\\`.
   :load FILE    load a file and answer its queries
   :reload       start afresh from the files as they now are, and what was typed
   :reset        the same, and forget what was typed
   :model, :core, :trace, :stats    switch that detail on or off
+  :why-not RULE say why that rule does not fire, until the next :reload
   :help, :quit";
 
-const COMMANDS: &str = ":core :help :load :model :quit :reload :reset :stats :trace";
+const COMMANDS: &str = ":core :help :load :model :quit :reload :reset :stats :trace :why-not";
 const KEYWORDS: &str = "assuming check complete const datatype define distinct expect oracle prove reduce rule search \
     simplify sort step subsort then theory unify use variants view when";
 
@@ -51,7 +52,7 @@ pub fn run(files: Vec<PathBuf>, setup: &Setup) -> Result<Status, Failure> {
     loop {
         editor.set_helper(Some(Helper { names: repl.module.names() }));
         match editor.readline("> ") {
-            Ok(line) if matches!(line.trim(), ":quit" | ":q") => break,
+            Ok(line) if matches!(line.trim(), ":quit" | ":q" | "quit" | "exit") => break,
             Ok(line) => forgive(repl.execute(line.trim()))?,
             Err(ReadlineError::Interrupted) => {}
             Err(ReadlineError::Eof) => break,
@@ -82,12 +83,13 @@ impl Repl<'_> {
             ":trace" => &mut self.options.trace,
             ":stats" => &mut self.options.stats,
             ":load" | ":l" if !argument.is_empty() => return self.load(argument.trim().trim_matches('"').into()),
+            ":why-not" if !argument.is_empty() => return self.module.ask_why_not(argument.trim()),
             ":reload" | ":r" => return self.reload(),
             ":reset" => {
                 self.typed.clear();
                 return self.reload();
             }
-            _ if command.starts_with(':') => return Ok(writeln!(io::stdout(), "{HELP}")?),
+            _ if command.starts_with(':') || line == "help" => return Ok(writeln!(io::stdout(), "{HELP}")?),
             _ => return self.enter(line),
         };
         *switch = !*switch;
@@ -160,9 +162,14 @@ impl Completer for Helper {
 
 impl Validator for Helper {
     fn validate(&self, context: &mut ValidationContext<'_>) -> rustyline::Result<ValidationResult> {
-        let code: String = context.input().lines().filter_map(|line| line.split('#').next()).collect();
+        let code: String =
+            context.input().lines().filter_map(|line| line.split('#').next()).flat_map(|it| [it, " "]).collect();
         let is_open = code.matches(['(', '[', '{']).count() > code.matches([')', ']', '}']).count();
-        Ok(if is_open || code.ends_with('\\') { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
+        let last_word = code.split_whitespace().next_back().unwrap_or_default();
+        let dangles = last_word.ends_with(['\\', ',', '=', '<', '>', '+', '-', '*', '/', '|', ':'])
+            || matches!(last_word, "and" | "or" | "not" | "if" | "then" | "else" | "when" | "assuming");
+        let goes_on = (is_open || dangles) && !code.starts_with(':');
+        Ok(if goes_on { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
     }
 }
 

@@ -111,6 +111,12 @@ fn files_are_read_as_people_save_them() {
 }
 
 #[test]
+fn a_statement_in_the_repl_goes_on_after_an_operator() {
+    let ran = eqloom(&["repl"], "const p : Bool\nprove q: p or\n  not p\nquit\ncheck late: p\n");
+    assert_eq!((&*ran.out, &*ran.err), ("q: valid\n", ""));
+}
+
+#[test]
 fn names_stay_text_in_json_and_dot() {
     let folder = tempfile::tempdir().unwrap();
     let dot = folder.path().join("graph.dot");
