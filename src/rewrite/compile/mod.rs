@@ -19,7 +19,7 @@ use crate::term::{Name, OpId, TermId, Terms};
 
 pub use automaton::{Definitions, definitions};
 pub use clause::{Clause, Moment};
-pub use shape::faces;
+pub use shape::{faces, span};
 
 type Operands = SmallVec<[Register; 4]>;
 

@@ -8,6 +8,7 @@ mod successors;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::compile::{faces, span};
 use super::heap::Node;
 use super::inquiry::Verdict;
 use super::{Inquiry, Rewriter};
@@ -61,6 +62,11 @@ impl Inquiry<'_> {
         let rules: Vec<Rule> = theories.rule_ids().map(|id| theories.rule(id).clone()).collect();
         let lefts =
             rules.iter().filter_map(|rule| if let Body::Step { left, .. } = rule.body { Some(left) } else { None });
+        if lefts.clone().any(|left| collapses_into_list(&self.module.terms, left)) {
+            self.note_doubt(Unknown::Incomplete(
+                "a step that loses its operator to an identity may match a part of a list".into(),
+            ));
+        }
         let patterns: Vec<TermId> = lefts.chain([search.pattern]).collect();
         if computes(&self.module.terms, &patterns) {
             self.note_doubt(Unknown::Incomplete(
@@ -96,6 +102,17 @@ impl Inquiry<'_> {
 fn computes(terms: &Terms, patterns: &[TermId]) -> bool {
     let computed = terms.fringe(patterns, |op| terms.signature.op(op).builtin.is_none());
     !terms.variables(&computed.iter().flat_map(|&term| terms.args(term)).copied().collect::<Vec<_>>()).is_empty()
+}
+
+/// Whether identities can leave the pattern an application of another `assoc` operator, which is then matched only whole.
+fn collapses_into_list(terms: &Terms, pattern: TermId) -> bool {
+    let (signature, faces) = (&terms.signature, faces(terms, pattern));
+    let mut others = signature.op_ids().filter(|&op| op != terms.op(pattern) && signature.op(op).axioms.assoc);
+    others.any(|op| {
+        faces[1..]
+            .iter()
+            .any(|&face| terms.op(face) == op || terms.as_variable(face).is_some() && span(terms, op, face).1 > 1)
+    })
 }
 
 /// Whether a pattern spells out a table, or two terms with tables in them are compared. One table has many normal forms.
