@@ -15,6 +15,7 @@ use super::egraph::NodeId;
 use super::log::Ground;
 use super::solver::Solver;
 use crate::kernel::Unknown;
+use crate::proof::{Literal, is_cycle};
 use crate::syntax::{show, show_sort};
 use crate::term::{Op, OpId, Rank, Role, Signature, SortId, SortKind, TermId, Terms, TheoryId};
 use crate::theory::{Condition, Rule};
@@ -213,7 +214,10 @@ impl Solver {
     /// Notes a clash if the candidate's values do not keep to their sorts.
     pub fn check_sorts(&mut self, candidate: &mut Candidate) {
         if candidate.clash.is_none() && !self.membership.present.is_empty() {
-            candidate.clash = self.value_of_two_sorts(candidate).or_else(|| self.overlooked_member(candidate));
+            candidate.clash = self
+                .value_of_two_sorts(candidate)
+                .or_else(|| self.overlooked_member(candidate))
+                .or_else(|| self.cycle_through_supersort(candidate));
         }
     }
 
@@ -261,6 +265,20 @@ impl Solver {
             }
         }
         narrowed
+    }
+
+    /// A field of a supersort can hold the value that it is a part of, where the oracle for cycles does not look.
+    fn cycle_through_supersort(&mut self, candidate: &Candidate) -> Option<String> {
+        let signature = &self.terms.signature;
+        let is_lower_datatype = |&&sort: &&SortId| {
+            matches!(signature.sort(sort).kind, SortKind::Datatype(_)) && !signature.supersorts(sort).is_empty()
+        };
+        self.membership.present.iter().find(is_lower_datatype)?;
+        let denial = |node: NodeId| {
+            Some((self.terms.app(OpId::EQ, &[self.graph.term(node), candidate.values[node.index()]?]), false))
+        };
+        let clause: Vec<Literal> = self.graph.ids().filter_map(denial).collect();
+        is_cycle(&self.terms, &clause).then(|| "the candidate model has a value that contains itself".into())
     }
 
     /// An oracle may put a term in a subsort without any equality, and the rules on that sort then pass it over.
