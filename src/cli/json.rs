@@ -1,33 +1,50 @@
 //! A report as one JSON object.
 
+use std::io::{self, Write};
+
 use eqloom::{Answer, Report, Work};
 use serde::Serialize;
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 #[derive(Serialize)]
-struct Line<'a> {
-    file: &'a str,
-    name: &'a str,
-    answer: String,
-    #[serde(flatten)]
-    rest: Map<String, Value>,
+struct Row<'a> {
+    term: &'a str,
+    value: &'a str,
 }
 
-pub fn line(file: &str, report: &Report) -> serde_json::Result<String> {
+#[derive(Serialize)]
+struct Core<'a> {
+    formulas: &'a [String],
+    rules: &'a [String],
+}
+
+/// Nothing is copied, as a model or a result may take most of the memory that is allowed.
+pub fn write(out: &mut impl Write, file: &str, report: &Report) -> io::Result<()> {
+    out.write_all(b"{\"file\":")?;
+    serde_json::to_writer(&mut *out, file)?;
     let reason = if let Answer::Unknown(reason) = &report.answer { Some(reason.to_string()) } else { None };
-    let model = |rows: &Vec<_>| rows.iter().map(|(term, value)| json!({ "term": term, "value": value })).collect();
-    let fields = [
-        ("reason", reason.map(Value::from)),
-        ("expected", report.expected.as_deref().map(Value::from)),
-        ("passed", report.expected.as_ref().map(|_| report.passed().into())),
-        ("details", (!report.details.is_empty()).then(|| json!(report.details))),
-        ("model", report.model.as_ref().map(model)),
-        ("core", report.core.as_ref().map(|core| json!({ "formulas": core.formulas, "rules": core.rules }))),
-        ("trace", (!report.trace.is_empty()).then(|| json!(report.trace))),
-        ("stats", (!report.stats.is_empty()).then(|| report.stats.iter().map(work).collect())),
-    ];
-    let rest = fields.into_iter().filter_map(|(key, value)| Some((key.into(), value?))).collect();
-    serde_json::to_string(&Line { file, name: &report.name, answer: report.answer.to_string(), rest })
+    let rows = report.model.as_ref().map(|rows| rows.iter().map(|(term, value)| Row { term, value }));
+    field(out, "name", Some(&report.name))?;
+    field(out, "answer", Some(format_args!("{}", report.answer)))?;
+    field(out, "core", report.core.as_ref().map(|core| Core { formulas: &core.formulas, rules: &core.rules }))?;
+    field(out, "details", listed(&report.details))?;
+    field(out, "expected", report.expected.as_ref())?;
+    field(out, "model", rows.map(Vec::from_iter))?;
+    field(out, "passed", report.expected.as_ref().map(|_| report.passed()))?;
+    field(out, "reason", reason)?;
+    field(out, "stats", listed(&report.stats).map(|stats| stats.iter().map(work).collect::<Value>()))?;
+    field(out, "trace", listed(&report.trace))?;
+    out.write_all(b"}")
+}
+
+fn listed<T>(items: &[T]) -> Option<&[T]> {
+    (!items.is_empty()).then_some(items)
+}
+
+fn field(out: &mut impl Write, key: &str, value: Option<impl Serialize>) -> io::Result<()> {
+    let Some(value) = value else { return Ok(()) };
+    write!(out, ",\"{key}\":")?;
+    Ok(serde_json::to_writer(out, &value)?)
 }
 
 fn work(work: &Work) -> Value {

@@ -1,6 +1,6 @@
 //! Where reports go: text or JSON, a drawing, and a progress bar on a terminal.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 
 use eqloom::Report;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -30,8 +30,8 @@ impl Output {
         self.status = self.status.max(status);
     }
 
-    /// Takes in a report, and gives the lines to print for it.
-    pub fn record(&mut self, report: &Report) -> io::Result<String> {
+    /// Takes in a report, and writes its lines there.
+    pub fn record(&mut self, report: &Report, out: impl Write) -> io::Result<()> {
         if !report.passed() {
             self.note(Status::Failed);
         }
@@ -40,12 +40,50 @@ impl Output {
                 file.write_all(text.as_bytes())?;
             }
         }
-        Ok(if self.json { json::line(&self.file, report)? } else { report.to_string() } + "\n")
+        let mut out = BufWriter::new(out);
+        if self.json {
+            json::write(&mut out, &self.file, report)?
+        } else {
+            write!(out, "{report}")?
+        }
+        writeln!(out)?;
+        out.flush()
     }
 
     pub fn finish(self) -> io::Result<Status> {
         self.dot.into_iter().chain(self.proof).try_for_each(WholeFile::finish)?;
         Ok(self.status)
+    }
+}
+
+/// Writes the lines of a report below its first as comments of SMT-LIB.
+pub struct Comments<W> {
+    out: W,
+    is_below_first: bool,
+    at_line_start: bool,
+}
+
+impl<W> Comments<W> {
+    pub fn new(out: W) -> Comments<W> {
+        Comments { out, is_below_first: false, at_line_start: true }
+    }
+}
+
+impl<W: Write> Write for Comments<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        for piece in bytes.split_inclusive(|&byte| byte == b'\n') {
+            if self.is_below_first {
+                self.out.write_all(if self.at_line_start { b";" } else { b"" })?;
+                self.out.write_all(piece)?;
+            }
+            self.at_line_start = piece.ends_with(b"\n");
+            self.is_below_first |= self.at_line_start;
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
     }
 }
 
@@ -62,9 +100,8 @@ impl Progress {
         }))
     }
 
-    /// Prints the lines of one answered query.
-    pub fn print(&self, lines: &str) -> io::Result<()> {
-        let print = || io::stdout().write_all(lines.as_bytes());
+    /// Counts one answered query, and makes room for printing it.
+    pub fn advance(&self, print: impl FnOnce() -> io::Result<()>) -> io::Result<()> {
         let Some(bar) = &self.0 else { return print() };
         bar.inc(1);
         if io::stdout().is_terminal() { bar.suspend(print) } else { print() }

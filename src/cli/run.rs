@@ -7,7 +7,7 @@ use eqloom::{Answer, Error, Format, Input, Module, Options, Rec, Report, Script,
 
 use crate::arguments::{Detail, Setup};
 use crate::failure::Failure;
-use crate::output::{Output, Progress};
+use crate::output::{Comments, Output, Progress};
 use crate::setup::STDIN;
 use crate::{Status, setup};
 
@@ -74,7 +74,7 @@ impl Runner<'_> {
         let (problem, limits) = self.setup.within_limits("loading", input, || Rec::new(input))?;
         for report in problem.answers(limits, &self.options) {
             if self.output.json {
-                io::stdout().write_all(self.output.record(&report)?.as_bytes())?;
+                self.output.record(&report, io::stdout())?;
             } else {
                 writeln!(io::stdout(), "{}", report.answer)?;
                 report.stats.iter().try_for_each(|work| writeln!(io::stderr(), "{}: {work}", report.name))?;
@@ -95,12 +95,9 @@ impl Runner<'_> {
         run: impl FnOnce(Script<'_>) -> Result<Summary, Error>,
     ) -> Result<(), Failure> {
         let (module, json, remarks) = (self.setup.theories()?, self.output.json, &mut io::stderr());
-        let mut observer = |report: Report| {
-            let text = self.output.record(&report)?;
-            match json {
-                true => reports.write_all(text.as_bytes()),
-                false => text.lines().skip(1).try_for_each(|detail| writeln!(reports, ";{detail}")),
-            }
+        let mut observer = |report: Report| match json {
+            true => self.output.record(&report, &mut *reports),
+            false => self.output.record(&report, Comments::new(&mut *reports)),
         };
         let Options { model, core, trace, stats, dot, proof, .. } = self.options;
         let script = Script::new(&module, responses).with_remarks(remarks).with_options(&self.options);
@@ -117,7 +114,7 @@ impl Runner<'_> {
     fn queries(&mut self, input: Input, is_last: bool) -> Result<(), Failure> {
         let mut module = self.setup.load(Module::new, &input)?;
         let progress = Progress::new(module.query_count());
-        module.answer_each(&self.options, |report| progress.print(&self.output.record(&report)?))?;
+        module.answer_each(&self.options, |report| progress.advance(|| self.output.record(&report, io::stdout())))?;
         if is_last {
             // The process is about to end, which frees it sooner.
             std::mem::forget(module);

@@ -36,8 +36,9 @@ impl Channel {
             None if self.name == "stderr" => stderr,
             None => stdout,
         };
-        writer.write_all(format!("{text}\n").as_bytes())?;
-        writer.flush()
+        let mut line = io::BufWriter::new(writer);
+        writeln!(line, "{text}")?;
+        line.flush()
     }
 }
 
