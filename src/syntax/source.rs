@@ -4,7 +4,7 @@ use std::fmt;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::Diagnostic;
 use super::encoding::decode;
@@ -51,6 +51,8 @@ fn unreadable(name: impl fmt::Display, error: &io::Error) -> Diagnostic {
 pub struct Source {
     pub name: String,
     pub text: String,
+    /// Where each line starts, once a message has asked.
+    lines: OnceLock<Vec<usize>>,
 }
 
 impl Source {
@@ -62,7 +64,7 @@ impl Source {
         if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
-        Arc::new(Source { name: name.into(), text })
+        Arc::new(Source { name: name.into(), text, lines: OnceLock::new() })
     }
 
     /// Reads UTF-8 or UTF-16. After `comment` on a line, other bytes are taken as Latin-1.
@@ -111,8 +113,10 @@ impl Span {
     /// The line and the column where it starts, counting characters from 1.
     pub fn position(&self) -> (usize, usize) {
         let before = self.split().0;
-        let column = before.chars().rev().take_while(|&letter| letter != '\n').count();
-        (before.bytes().filter(|&byte| byte == b'\n').count() + 1, column + 1)
+        let starts = || std::iter::once(0).chain(self.source.text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        let lines = self.source.lines.get_or_init(starts);
+        let line = lines.partition_point(|&start| start <= before.len());
+        (line, before[lines[line - 1]..].chars().count() + 1)
     }
 
     /// The source before its start, and from there on.
