@@ -15,6 +15,7 @@ const WARNINGS: u32 = 3;
 const LEAST_BETWEEN_WARNINGS: Duration = Duration::from_millis(10);
 /// A step that takes less than both of these is like any other.
 const SMALL_STEP: (u64, usize) = (100_000, 1 << 20);
+const NANOS_TO_MOVE_AN_ENTRY: u64 = 30;
 
 thread_local! {
     static STEPS_TO_A_LOOK: Cell<u32> = const { Cell::new(0) };
@@ -113,6 +114,13 @@ pub fn announce(nanos: u64, bytes: usize) {
     } else {
         consult(|backstop| backstop.admit(Duration::from_nanos(nanos), bytes));
     }
+}
+
+/// A checkpoint before a hash table of this size gets one more entry. A full one is copied to one twice as large.
+#[inline]
+pub fn announce_entry<Entry>(length: usize, capacity: usize) {
+    let copied = if length == capacity { length } else { 0 };
+    announce(copied as u64 * NANOS_TO_MOVE_AN_ENTRY, copied * (size_of::<Entry>() + 1) * 16 / 7);
 }
 
 #[cold]

@@ -3,5 +3,5 @@
 mod backstop;
 mod budget;
 
-pub use backstop::{announce, checkpoint, uninterrupted};
+pub use backstop::{announce, announce_entry, checkpoint, uninterrupted};
 pub use budget::{Budget, SHORT_NUMBER_BITS, Unknown};

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::limits::checkpoint;
+use crate::limits::announce_entry;
 use crate::term::{TermId, Terms};
 
 /// How many times larger a term may get by being written as a tree.
@@ -18,7 +18,7 @@ impl Unfolding {
     pub fn of(terms: &Terms, root: TermId) -> Unfolding {
         let mut sizes: FxHashMap<TermId, usize> = FxHashMap::default();
         for term in terms.subterms(&[root]) {
-            checkpoint();
+            announce_entry::<(TermId, usize)>(sizes.len(), sizes.capacity());
             let size = terms.args(term).iter().fold(1, |size: usize, arg| size.saturating_add(sizes[arg]));
             sizes.insert(term, size);
         }

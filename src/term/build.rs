@@ -1,7 +1,9 @@
 //! Constructors that evaluate built-in operators on values and keep terms modulo their axioms.
 
 use super::{Args, Axioms, Builtin, Number, Op, OpId, SortId, TermId, Terms};
-use crate::limits::{Budget, Unknown};
+use crate::limits::{Budget, Unknown, announce};
+
+const NANOS_TO_SORT_AN_ARGUMENT: u64 = 10;
 
 /// One of the equations behind `assoc`, `comm` and `id`.
 #[derive(Clone, Copy)]
@@ -203,6 +205,8 @@ impl Terms {
 
     /// Flattens, drops the identity and orders the arguments, as far as the axioms allow.
     fn modulo_axioms(&mut self, op: OpId, axioms: Axioms, args: &[TermId]) -> TermId {
+        let length: usize = args.iter().filter(|&&arg| self.op(arg) == op).map(|&arg| self.args(arg).len()).sum();
+        announce(NANOS_TO_SORT_AN_ARGUMENT * length as u64, 2 * length * size_of::<TermId>());
         let mut flat = Args::new();
         for &arg in args.iter().filter(|&&arg| Some(arg) != axioms.identity) {
             if axioms.assoc && self.op(arg) == op {

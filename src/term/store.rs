@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::{Args, Builtin, Number, Op, OpId, Signature, SortId, TermId};
-use crate::limits::{announce, checkpoint};
+use crate::limits::{announce, announce_entry, checkpoint};
 
 /// How many terms a truncated store may keep room for, besides a few times what it holds.
 const SPARE_TERMS: usize = 1 << 16;
@@ -36,7 +36,7 @@ struct Entry {
 }
 
 /// A point that [`Terms::truncate`] can go back to.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Mark {
     terms: usize,
     args: usize,
@@ -218,14 +218,24 @@ impl Terms {
     }
 
     fn insert(&mut self, hash: u64, entry: Entry) -> TermId {
+        announce_entry::<TermId>(self.table.len(), self.table.capacity());
         let term = TermId::new(self.entries.len());
         self.entries.push(entry);
+        self.list(hash, term);
+        term
+    }
+
+    fn hash(&self, term: TermId) -> u64 {
+        hash_of(&self.entries[term.index()], self.args(term))
+    }
+
+    #[inline]
+    fn list(&mut self, hash: u64, term: TermId) {
         let (entries, args) = (&self.entries, &self.args);
         self.table.insert_unique(hash, term, |known| {
             let entry = &entries[known.index()];
             hash_of(entry, args_of(entry, args))
         });
-        term
     }
 
     fn result_sort(&self, op: OpId, args: &[TermId]) -> SortId {
@@ -244,8 +254,8 @@ impl Terms {
     /// Forgets the terms and operators made since `mark`. Nothing may still refer to them.
     pub fn truncate(&mut self, mark: Mark) {
         if self.entries.len() > 2 * mark.terms + SPARE_TERMS {
-            // One pass over the table is far quicker than looking up most of its terms.
-            self.table.retain(|term| term.index() < mark.terms);
+            self.table = HashTable::with_capacity(mark.terms);
+            (0..mark.terms).map(TermId::new).for_each(|term| self.list(self.hash(term), term));
         } else {
             (mark.terms..self.entries.len()).for_each(|index| self.unlist(TermId::new(index)));
         }
@@ -258,9 +268,13 @@ impl Terms {
         }
     }
 
+    /// Likewise, but the operators stay.
+    pub fn truncate_terms(&mut self, mark: Mark) {
+        self.truncate(Mark { ops: self.mark().ops, ..mark });
+    }
+
     fn unlist(&mut self, term: TermId) {
-        let hash = hash_of(&self.entries[term.index()], self.args(term));
-        if let Ok(slot) = self.table.find_entry(hash, |&known| known == term) {
+        if let Ok(slot) = self.table.find_entry(self.hash(term), |&known| known == term) {
             slot.remove();
         }
     }

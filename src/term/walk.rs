@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use super::{Args, OpId, TermId, Terms};
-use crate::limits::checkpoint;
+use crate::limits::announce_entry;
 
 impl Terms {
     /// The distinct subterms of `roots`, each after its arguments.
@@ -20,7 +20,7 @@ impl Terms {
         let mut order = Vec::new();
         let mut stack: Vec<(TermId, bool)> = roots.iter().rev().map(|&root| (root, false)).collect();
         while let Some((term, expanded)) = stack.pop() {
-            checkpoint();
+            announce_entry::<TermId>(seen.len(), seen.capacity());
             if expanded {
                 order.push(term);
             } else if !known(term) && seen.insert(term) {
@@ -69,7 +69,7 @@ impl Terms {
         let mut done: FxHashMap<TermId, TermId> = FxHashMap::default();
         let mut stack = vec![(root, false)];
         while let Some((term, expanded)) = stack.pop() {
-            checkpoint();
+            announce_entry::<[TermId; 2]>(done.len(), done.capacity());
             if expanded {
                 let args: Args = self.args(term).iter().map(|arg| done[arg]).collect();
                 let rebuilt = if args[..] == *self.args(term) { term } else { self.make(self.op(term), &args) };

@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
 use crate::kernel::{Budget, Unknown};
-use crate::limits::checkpoint;
+use crate::limits::{announce_entry, checkpoint};
 
 /// About a gigabyte, once the gates are clauses.
 const MAX_GATES: usize = 6_000_000;
@@ -109,7 +109,7 @@ impl Circuit {
     }
 
     fn add(&mut self, gate: Gate) -> Wire {
-        checkpoint();
+        announce_entry::<usize>(self.gates.len(), self.gates.capacity());
         let (node, is_new) = self.gates.insert_full(gate);
         if is_new {
             self.readers.push(0);

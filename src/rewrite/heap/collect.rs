@@ -2,6 +2,7 @@
 //! one pass up compacts, and the young nodes can be collected alone.
 
 use std::hash::BuildHasher;
+use std::time::Duration;
 
 use rustc_hash::FxBuildHasher;
 
@@ -9,6 +10,8 @@ use super::{HEADER, Heap, Node, SEQUENCE, is_literal, words_of};
 
 /// Words allocated between two collections, at least. They fit in a second-level cache.
 const NURSERY: usize = 1 << 17;
+
+const NANOS_A_WORD: u64 = 5;
 
 /// Past this size the heap takes address space in bulk, because moving it would double its memory for a moment.
 const LARGE: usize = 1 << 21;
@@ -79,9 +82,19 @@ impl Heap {
         self.size() >= self.generations.next_collection
     }
 
+    fn is_due_in_full(&self) -> bool {
+        self.shared.is_some() || self.generations.old >= self.generations.next_full_collection
+    }
+
+    /// About how long the next collection takes, with this many roots.
+    pub fn collection_time(&self, roots: usize) -> Duration {
+        let words = self.size() - if self.is_due_in_full() { 0 } else { self.generations.old };
+        Duration::from_nanos((words + roots) as u64 * NANOS_A_WORD)
+    }
+
     /// Frees what `roots` do not reach, and updates them. A root that is no address is left alone.
     pub fn collect(&mut self, roots: &mut [&mut [Node]]) {
-        let full = self.shared.is_some() || self.generations.old >= self.generations.next_full_collection;
+        let full = self.is_due_in_full();
         let mut marks = Marks::new(if full { self.generations.fixed } else { self.generations.old }, self.size());
         roots.iter().flat_map(|roots| roots.iter()).for_each(|&root| marks.mark(root));
         self.mark_arguments(&mut marks);

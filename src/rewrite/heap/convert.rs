@@ -5,6 +5,7 @@ use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
 use super::{Heap, Node};
+use crate::limits::announce_entry;
 use crate::term::{Args, Number, OpId, SortId, TermId, Terms};
 
 /// The nodes of the terms imported so far. It is good until the next collection.
@@ -15,6 +16,7 @@ impl Heap {
     pub fn import(&mut self, terms: &Terms, root: TermId, known: &mut Imported) -> Node {
         let mut stack = vec![root];
         while let Some(&term) = stack.last() {
+            announce_entry::<(TermId, Node)>(known.len(), known.capacity());
             let height = stack.len();
             if !known.contains_key(&term) {
                 stack.extend(terms.args(term).iter().rev().filter(|arg| !known.contains_key(arg)));
@@ -48,6 +50,7 @@ impl Heap {
         let mut known: FxHashMap<Node, TermId> = FxHashMap::default();
         let mut stack = vec![root];
         while let Some(&node) = stack.last() {
+            announce_entry::<(Node, TermId)>(known.len(), known.capacity());
             let height = stack.len();
             if !known.contains_key(&node) {
                 stack.extend(self.args(node).iter().rev().filter(|arg| !known.contains_key(arg)));

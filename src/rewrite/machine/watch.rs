@@ -145,7 +145,10 @@ impl Machine {
             watch.samples.truncate(SAMPLES - 1);
             watch.samples.push_front(at);
         }
-        if self.heap.wants_collection() {
+        // A collection cannot be interrupted, so one that would end too late is left out.
+        if self.heap.wants_collection()
+            && context.budget.time_left().is_none_or(|left| self.heap.collection_time(live) < left)
+        {
             self.clear_dead_registers(context.code);
             self.heap.collect(&mut [
                 &mut self.registers[..live],
