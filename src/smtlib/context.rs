@@ -15,7 +15,7 @@ use super::sorts::{Former, SortMeaning};
 use crate::syntax::sexp::{Fault, Sexp};
 use crate::syntax::smtlib_print::Printer;
 use crate::syntax::{Diagnostic, is_too_long};
-use crate::term::{Name, OpId, SortId, TermId, Terms};
+use crate::term::{Mark, Name, OpId, SortId, TermId, Terms};
 use crate::theory::Loader;
 
 /// A result whose error has no place in the text yet.
@@ -72,6 +72,8 @@ pub struct Context {
     /// How many terms the current command has made by expanding definitions.
     pub expanded: usize,
     pub reading: Reading,
+    /// The loader's revision when it was last seen to change, and the terms that there were then.
+    loaded: Option<(usize, Mark)>,
     pub datatypes: Datatypes,
     pub quantifiers: FxHashMap<OpId, Quantifier>,
     /// Whether the logic has reals and no integers.
@@ -89,6 +91,13 @@ impl Context {
 
     pub fn terms_mut(&mut self) -> &mut Terms {
         &mut self.loader.module.terms
+    }
+
+    /// Notes, and gives, a mark past all the terms that the loader has kept.
+    pub fn note_loaded_terms(&mut self) -> Mark {
+        let now = (self.loader.revision(), self.terms().mark());
+        self.loaded.take_if(|loaded| loaded.0 != now.0);
+        self.loaded.get_or_insert(now).1
     }
 
     pub fn sort_of(&self, term: TermId) -> SortId {

@@ -187,6 +187,7 @@ impl<'a> Interpreter<'a> {
     }
 
     fn execute_or_undo(&mut self, command: Sexp<'_>) -> Result<Response, Fault> {
+        self.context.note_loaded_terms();
         let marks = (self.context.sorts.mark(), self.context.functions.mark());
         let verb = command.items().next().map_or("", Sexp::text);
         let result = if self.context.reading.admits(verb) {

@@ -25,7 +25,7 @@ pub struct Library {
     ops: FxHashMap<(SortId, usize), OpId>,
     spellings: FxHashMap<OpId, String>,
     /// How many terms have been searched for arithmetic, and the theories found in them.
-    searched: usize,
+    pub searched: usize,
     arithmetic: Vec<&'static str>,
     pub strings: Strings,
 }

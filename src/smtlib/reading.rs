@@ -56,7 +56,6 @@ impl Reading {
     /// A check gets no more time than the commands before it have left.
     pub fn for_check(&self, budget: Budget) -> Budget {
         match self.budget.time_left() {
-            _ if self.spent.is_some() => budget.at_most(Duration::ZERO),
             Some(left) => budget.at_most(left.saturating_add(self.reserve)),
             None => budget,
         }
@@ -66,7 +65,7 @@ impl Reading {
     pub fn admits(&mut self, verb: &str) -> bool {
         self.applies =
             matches!(verb, "assert" | "set-info") || verb.starts_with("declare-") || verb.starts_with("define-");
-        self.spend(Budget::tick).is_ok()
+        !self.is_cut() && self.spend(Budget::tick).is_ok()
     }
 
     /// The limits on the running command.

@@ -4,14 +4,14 @@ use super::context::{Attempt, Context, refuse};
 use super::quantifiers::Origin;
 use crate::kernel::{Budget, Unknown};
 use crate::solve::{Config, Outcome, Report, Session};
-use crate::term::{Name, TermId, TheoryId};
+use crate::term::{Mark, Name, TermId, TheoryId};
 
 const MAX_LEVELS: usize = 1_000_000;
 
 /// What an entry of the stack records, beside the formulas that the session holds.
 enum Entry {
-    /// A `push`, with the marks of the scopes of sorts and functions.
-    Level(usize, usize),
+    /// A `push`, with the marks of the scopes of sorts and functions, and of the terms.
+    Level(usize, usize, Mark),
     /// A named assertion, which each check assumes so that it can be in a core.
     Tracked(Name, TermId),
     Axioms(TheoryId),
@@ -30,11 +30,13 @@ pub struct Stack {
     levels: usize,
     /// The numbers of theories and rules that the session knows of.
     known: (usize, usize),
+    /// Whether the last check reached the limit on memory.
+    lacked_memory: bool,
 }
 
 impl Stack {
     pub fn new(config: Config) -> Stack {
-        Stack { session: Session::new(config), entries: Vec::new(), levels: 0, known: (0, 0) }
+        Stack { session: Session::new(config), entries: Vec::new(), levels: 0, known: (0, 0), lacked_memory: false }
     }
 
     pub fn levels(&self) -> usize {
@@ -46,7 +48,7 @@ impl Stack {
             return refuse(format_args!("the stack may have at most {MAX_LEVELS} levels"));
         }
         for _ in 0..count {
-            self.entries.push(Entry::Level(context.sorts.mark(), context.functions.mark()));
+            self.entries.push(Entry::Level(context.sorts.mark(), context.functions.mark(), context.terms().mark()));
             self.session.push();
         }
         self.levels += count;
@@ -76,12 +78,15 @@ impl Stack {
 
     fn pop_entry(&mut self, context: &mut Context, keep_names: bool) {
         match self.entries.pop() {
-            Some(Entry::Level(sorts, functions)) => {
+            Some(Entry::Level(sorts, functions, terms)) => {
                 self.levels -= 1;
                 self.session.pop();
                 if !keep_names {
                     context.sorts.restore(sorts);
                     context.functions.restore(functions);
+                    if self.lacked_memory || context.reading.spent == Some(Unknown::Memory) {
+                        self.free_terms(context, terms);
+                    }
                 }
             }
             Some(Entry::Axioms(theory)) => {
@@ -90,6 +95,14 @@ impl Stack {
             }
             _ => {}
         }
+    }
+
+    /// Keeps the terms of a level or check that ran out of memory from counting against the next.
+    fn free_terms(&mut self, context: &mut Context, since: Mark) {
+        self.session.forget();
+        let in_use = context.note_loaded_terms();
+        context.terms_mut().truncate_terms(since.max(in_use));
+        context.library.searched = context.library.searched.min(context.terms().count());
     }
 
     /// Asserts a formula without quantifiers, which can be in a core if it has a name.
@@ -133,7 +146,12 @@ impl Stack {
     }
 
     pub fn check(&mut self, context: &mut Context, assumptions: &[TermId], budget: &Budget) -> Attempt<Report> {
+        if let Some(limit) = &context.reading.spent {
+            return Ok(limit.clone().into());
+        }
         context.load_arithmetic()?;
+        context.note_loaded_terms();
+        let before = context.terms().mark();
         let module = &mut context.loader.module;
         let present = (module.theories.theory_ids().len(), module.theories.rule_count());
         if std::mem::replace(&mut self.known, present) != present {
@@ -141,15 +159,16 @@ impl Stack {
         }
         let mut report =
             budget.enforce(|| self.session.check(module, assumptions, budget)).unwrap_or_else(Report::from);
+        self.lacked_memory = matches!(report.outcome, Outcome::Unknown(Unknown::Memory));
+        if self.lacked_memory && report.trace.is_empty() && report.classes.is_empty() {
+            self.free_terms(context, before);
+        }
         let doubt = self.entries.iter().find_map(|entry| match (entry, &report.outcome) {
             (Entry::Gap(reason), Outcome::Sat(_)) | (Entry::Confusion(reason), _) => Some(reason),
             _ => None,
         });
         if let Some(reason) = doubt {
             report.outcome = Outcome::Unknown(Unknown::Incomplete(reason.clone()));
-        }
-        if let Some(limit) = &context.reading.spent {
-            report.outcome = Outcome::Unknown(limit.clone());
         }
         if let Outcome::Sat(_) = report.outcome
             && let Some(name) = context.approximated_operator(|| [self.session.assertions(), assumptions].concat())

@@ -131,6 +131,14 @@ fn a_check_has_no_answer_while_assertions_are_missing() {
 }
 
 #[test]
+fn a_level_that_ran_out_of_memory_gives_it_back() {
+    let heavy = lines(50_000, |i| format!("(assert (> (m17 {i}) 0))"));
+    let light = "(declare-const z Int) (assert (= z (m1 z))) (check-sat) (assert (> z (g (g z)))) (check-sat)";
+    let script = format!("{} (push) {heavy} (check-sat) (pop) {light}", doubling_macros());
+    assert_eq!(eqloom(&["run", "--memory", "50", "-"], script).out, "unknown\nsat\nunsat\n");
+}
+
+#[test]
 fn a_let_may_nest_fifty_thousand_deep() {
     let (open, close) = ("(let ((x (not x))) ".repeat(50_001), ")".repeat(50_001));
     let script = format!("(declare-const x Bool) (assert {open}x{close}) (check-sat) (get-value (x))");
