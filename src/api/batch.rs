@@ -7,8 +7,7 @@ use std::sync::{RwLock, mpsc};
 use std::thread;
 
 use super::query::Worker;
-use super::{Answer, Canceller, Module, Report};
-use crate::kernel::Unknown;
+use super::{Canceller, Module, Report};
 use crate::solve::Config;
 use crate::theory::Query;
 
@@ -105,7 +104,7 @@ fn answer_among_others(worker: &mut Worker<'_>, query: &Query, turn: &RwLock<()>
     let shared = turn.read();
     let report = worker.answer(query);
     drop(shared);
-    if report.answer != Answer::Unknown(Unknown::Memory) {
+    if !report.lacked_memory() {
         return report;
     }
     let _alone = turn.write();

@@ -46,9 +46,7 @@ impl Worker<'_> {
             QueryKind::Reduce(term) => Ok(self.reduce(*term, budget)),
             QueryKind::Search(search) => Ok(self.search(search, budget)),
             QueryKind::Prove(formula) => Ok(self.decide(Goal::Prove, *formula, query, budget)),
-            QueryKind::Simplify { term, assumptions } => {
-                Ok(self.simplify(*term, assumptions, query, &budget.with_reserve()))
-            }
+            QueryKind::Simplify { term, assumptions } => Ok(self.simplify(*term, assumptions, query, budget)),
             QueryKind::Variants { term, variables, first } => {
                 Listing { variables, wanted: *first, budget }.variants(*term, self.module)
             }

@@ -114,6 +114,13 @@ impl Report {
         made.inspect_err(|reason| self.details.push(format!("the {name} is left out: {reason}"))).ok()
     }
 
+    /// Whether the limit on memory cost it the answer or a detail.
+    pub(super) fn lacked_memory(&self) -> bool {
+        let limit = Unknown::Memory.to_string();
+        matches!(&self.answer, Answer::Unknown(reason) if reason.to_string().starts_with(&limit))
+            || self.details.iter().any(|line| line.ends_with(&limit))
+    }
+
     /// Whether the answer is the expected one, or none is expected.
     pub fn passed(&self) -> bool {
         self.expected.as_ref().is_none_or(|expected| *expected == self.answer.to_string())

@@ -77,6 +77,7 @@ pub struct Simplified {
     /// The limit that ended saturation. With `None`, no rule had anything left to add.
     pub limit: Option<Unknown>,
     /// The steps from which congruence makes the input equal to the result, each after those that it rests on.
+    /// There are none if the limit left no room for them.
     pub steps: Vec<Step>,
 }
 
@@ -119,8 +120,7 @@ impl Context {
         let (term, budget) = (self.take(term)?, self.budget());
         let (bounds, explains) = (saturation.bounds, !saturation.skips_steps);
         let problem = Problem { term, assumptions: self.session.assertions(), cost, bounds, explains };
-        let found = budget
-            .enforce(|| saturate::simplify(&mut self.loader.module, &self.config, &problem, &budget.with_reserve()))?;
+        let found = budget.enforce(|| saturate::simplify(&mut self.loader.module, &self.config, &problem, &budget))?;
         let steps = found.steps.iter().map(|step| self.give_step(step)).collect();
         let limit = match found.ending {
             Ending::Saturated => None,

@@ -15,7 +15,7 @@ const WARNINGS: u32 = 3;
 const LEAST_BETWEEN_WARNINGS: Duration = Duration::from_millis(10);
 /// A step that takes less than both of these is like any other.
 const SMALL_STEP: (u64, usize) = (100_000, 1 << 20);
-const NANOS_TO_MOVE_AN_ENTRY: u64 = 30;
+const NANOS_TO_MOVE_AN_ENTRY: u64 = 60;
 
 thread_local! {
     static STEPS_TO_A_LOOK: Cell<u32> = const { Cell::new(0) };

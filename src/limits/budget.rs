@@ -81,11 +81,6 @@ impl Budget {
         Budget { deadline: self.deadline.into_iter().chain(Instant::now().checked_add(time)).min(), ..self.clone() }
     }
 
-    /// The same limits, but with an eighth of the time kept back, for work that ends by writing up what it has.
-    pub fn with_reserve(&self) -> Budget {
-        self.time_left().map_or_else(|| self.clone(), |left| self.at_most(left - left / 8))
-    }
-
     /// The same limits, but only about this many small steps, which end at the same place on every machine.
     pub fn with_steps(&self, steps: u64) -> Budget {
         Budget { steps_left: Cell::new(Some(steps)), ticks_left: Cell::new(0), ..self.clone() }

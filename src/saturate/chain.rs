@@ -3,6 +3,7 @@
 use egg::Id;
 
 use super::graph::{Cause, Link, TermGraph};
+use crate::limits::checkpoint;
 use crate::term::{Args, Name, TermId, Terms};
 use crate::theory::{Body, Condition, Module, Rule};
 
@@ -79,6 +80,7 @@ pub fn explain(graph: &mut TermGraph, module: &mut Module, links: &[Link]) -> Ve
     let mut tasks: Vec<Task> = links.iter().rev().copied().map(Task::Join).collect();
     let mut steps = Vec::new();
     while let Some(task) = tasks.pop() {
+        checkpoint();
         match task {
             Task::Join((a, b)) if a == b => {}
             Task::Join(link) => tasks.extend(path(graph, &forest, link).into_iter().rev()),

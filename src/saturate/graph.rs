@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use super::Step;
 use super::language::{Ids, Node, Observer, Symbol};
 use crate::kernel::{Instruction, Program, is_commutative};
+use crate::limits::checkpoint;
 use crate::term::{Args, OpId, SortId, TermId, Terms};
 use crate::theory::RuleId;
 
@@ -181,6 +182,7 @@ impl TermGraph {
         let mut congruent: FxHashMap<TermId, Id> = FxHashMap::default();
         let mut stack = Args::from_slice(&[root]);
         while let Some(&term) = stack.last() {
+            checkpoint();
             let node_of = |term: &TermId| congruent.get(term).copied().or_else(|| self.leaf(*term));
             let waiting = stack.len();
             stack.extend(terms.args(term).iter().rev().filter(|arg| node_of(arg).is_none()).copied());

@@ -23,6 +23,8 @@ use crate::theory::{Body, Module, Rule, RuleId};
 
 /// How many matches of one rule a round may hold, for each node that may be added.
 const MATCHES_PER_NODE: usize = 20;
+/// One part in this many of the time is kept back for extraction and the steps.
+const RESERVE: u32 = 6;
 const LONGEST_TRACE: usize = 10_000;
 
 /// How far saturation goes, since most sets of rules never saturate.
@@ -74,9 +76,10 @@ pub struct Simplified {
 
 /// Finds the cheapest term that the rules and the oracles make equal to the problem's.
 pub fn simplify(module: &mut Module, config: &Config, problem: &Problem<'_>, budget: &Budget) -> Simplified {
-    let mut saturation = Saturation::new(module, config, problem, budget);
+    let for_rounds = budget.time_left().map_or_else(|| budget.clone(), |left| budget.at_most(left - left / RESERVE));
+    let mut saturation = Saturation::new(module, config, problem, &for_rounds);
     let stopped = saturation.run().err();
-    saturation.finish(stopped, config.trace)
+    saturation.finish(stopped, config.trace, &budget.without_canceller())
 }
 
 struct Saturation<'a> {
@@ -354,13 +357,13 @@ impl<'a> Saturation<'a> {
         self.check_size()
     }
 
-    fn finish(mut self, stopped: Option<Unknown>, tracing: bool) -> Simplified {
+    fn finish(mut self, stopped: Option<Unknown>, tracing: bool, budget: &Budget) -> Simplified {
         self.graph.rebuild();
         let current = self.matched.take().filter(|&(_, version)| version == self.graph.version());
         let snapshot = current.map_or_else(|| Snapshot::new(&self.graph), |(snapshot, _)| snapshot);
         let (extraction, class) = (self.extract(&snapshot), snapshot.class_of(self.root));
         let (graph, terms) = (&mut self.graph, &mut self.module.terms);
-        let (term, ending, links) = match graph.clash() {
+        let (term, mut ending, links) = match graph.clash() {
             Some((a, b)) => {
                 (self.problem.term, Ending::Clash(graph.term(terms, a), graph.term(terms, b)), vec![(a, b)])
             }
@@ -388,15 +391,12 @@ impl<'a> Saturation<'a> {
             (value != Some(truth)).then(|| terms.equal(atom, truth))
         };
         let unmet = self.prover.refusals.iter().filter_map(is_unmet).collect();
-        Simplified {
-            unmet,
-            term,
-            cost,
-            ending,
-            steps: explain(graph, self.module, &links),
-            trace: traced.filter_map(|merge| step_of(graph, self.module, merge)).take(LONGEST_TRACE).collect(),
-            counts: counts.into(),
-            rules: self.stats,
-        }
+        let explained = budget.enforce(|| {
+            let steps = explain(graph, self.module, &links);
+            (steps, traced.filter_map(|merge| step_of(graph, self.module, merge)).take(LONGEST_TRACE).collect())
+        });
+        // The term stands without its steps.
+        let (steps, trace) = explained.inspect_err(|limit| ending = Ending::Stopped(limit.clone())).unwrap_or_default();
+        Simplified { unmet, term, cost, ending, steps, trace, counts: counts.into(), rules: self.stats }
     }
 }

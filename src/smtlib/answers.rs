@@ -19,8 +19,11 @@ pub struct Answer {
 }
 
 fn list<T: AsRef<str>>(items: impl IntoIterator<Item = T>, separator: &str) -> Response {
-    let items: Vec<T> = items.into_iter().collect();
-    Response::Text(format!("({})", items.iter().map(T::as_ref).collect::<Vec<&str>>().join(separator)))
+    let mut text = String::from("(");
+    for (position, item) in items.into_iter().enumerate() {
+        text.extend([if position == 0 { "" } else { separator }, item.as_ref()]);
+    }
+    Response::Text(text + ")")
 }
 
 impl Interpreter<'_> {
@@ -137,8 +140,9 @@ impl Interpreter<'_> {
             |(_, meaning): (_, &Function)| if let Function::Declared(op) = meaning { Some(*op) } else { None };
         let ops: Vec<OpId> = context.functions.iter().filter_map(declared).collect();
         let prefix = context.printer().fresh_prefix("x");
-        let definitions: String = ops.into_iter().map(|op| definition(context, values, op, &prefix)).collect();
-        Some(Response::Text(format!("(\n{definitions})")))
+        let mut text = String::from("(\n");
+        text.extend(ops.into_iter().map(|op| definition(context, values, op, &prefix)));
+        Some(Response::Text(text + ")"))
     }
 }
 

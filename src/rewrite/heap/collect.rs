@@ -7,6 +7,7 @@ use std::time::Duration;
 use rustc_hash::FxBuildHasher;
 
 use super::{HEADER, Heap, Node, SEQUENCE, is_literal, words_of};
+use crate::limits::announce;
 
 /// Words allocated between two collections, at least. They fit in a second-level cache.
 const NURSERY: usize = 1 << 17;
@@ -116,6 +117,9 @@ impl Heap {
     }
 
     fn slide(&mut self, marks: &mut Marks) {
+        let live: usize = marks.bits.iter().map(|bits| bits.count_ones() as usize).sum();
+        announce(0, (live + marks.bits.len()) * size_of::<Node>());
+        marks.addresses.reserve_exact(live);
         let mut free = marks.floor;
         for index in 0..marks.bits.len() {
             marks.ranks.push(marks.addresses.len() as u32);

@@ -10,6 +10,7 @@ use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use crate::limits::announce;
 use crate::term::{OpId, Signature, SortId, SortKind, Terms};
 
 pub use convert::Imported;
@@ -38,6 +39,9 @@ pub fn truth(value: bool) -> Node {
 fn is_literal(op: OpId) -> bool {
     matches!(op, OpId::NUMERAL | OpId::VARIABLE | OpId::ELEMENT)
 }
+
+/// About how long it takes to copy, sort and hash an argument of an `assoc` operator.
+const NANOS_AN_ELEMENT: u64 = 10;
 
 fn words_of(words: &[u32], node: Node) -> &[u32] {
     let start = node as usize;
@@ -183,6 +187,7 @@ impl Heap {
 
     /// Adds these arguments of `source` to the last node.
     pub fn append_range(&mut self, last: Node, source: Node, range: std::ops::Range<usize>) {
+        announce(NANOS_AN_ELEMENT * range.len() as u64, range.len() * size_of::<Node>());
         let start = source as usize + HEADER;
         self.words[last as usize + 2] += range.len() as u32;
         self.words.extend_from_within(start + range.start..start + range.end);

@@ -145,20 +145,9 @@ impl Machine {
             watch.samples.truncate(SAMPLES - 1);
             watch.samples.push_front(at);
         }
-        // A collection cannot be interrupted, so one that would end too late is left out.
-        if self.heap.wants_collection()
-            && context.budget.time_left().is_none_or(|left| self.heap.collection_time(live) < left)
-        {
-            self.clear_dead_registers(context.code);
-            self.heap.collect(&mut [
-                &mut self.registers[..live],
-                &mut self.constants,
-                &mut self.kept,
-                &mut self.results,
-            ]);
-        }
+        let collected = if self.heap.wants_collection() { self.collect(context, live) } else { Ok(()) };
         let longest = std::mem::take(&mut self.watch.longest_number);
-        let cause = match context.budget.spend(PERIOD).and_then(|()| context.budget.afford(1, longest)) {
+        let cause = match collected.and(context.budget.spend(PERIOD)).and_then(|()| context.budget.afford(1, longest)) {
             Err(Unknown::Cancelled) => return Err(Unknown::Cancelled),
             Err(limit) if self.watch.samples.is_empty() => return Err(limit),
             Err(limit) => limit.to_string(),
@@ -169,6 +158,16 @@ impl Machine {
             Ok(()) => return Ok(()),
         };
         Err(self.blame(context.code, &cause))
+    }
+
+    /// A collection cannot be interrupted, so one that would end too late is left out.
+    fn collect(&mut self, context: &Context, live: usize) -> Result<(), Unknown> {
+        if context.budget.time_left().is_some_and(|left| left < self.heap.collection_time(live)) {
+            return Ok(());
+        }
+        self.clear_dead_registers(context.code);
+        let roots = &mut [&mut self.registers[..live], &mut self.constants, &mut self.kept, &mut self.results];
+        context.budget.enforce(|| self.heap.collect(roots))
     }
 
     /// Of the functions that wait for a call to return, but the last.
