@@ -1,4 +1,4 @@
-//! Instances of rules whose triggers have an `assoc` operator, or a sum or product as an argument.
+//! Instances of rules whose triggers have an `assoc` operator, or arithmetic as an argument.
 //!
 //! The e-graph holds one flat application for all the ways of grouping it, so the kernel's matcher misses
 //! most matches. The rewriting matcher finds more, on terms that stand for a candidate model's classes.
@@ -12,7 +12,7 @@ use super::egraph::NodeId;
 use super::solver::Solver;
 use crate::kernel::{Graph, Unknown};
 use crate::rewrite::{Matches, may_match};
-use crate::term::{Args, Builtin, OpId, TermId, Terms};
+use crate::term::{Args, Builtin, OpId, SortId, TermId, Terms};
 
 /// How many instances one query may get in this way. Each is an equation for the oracle `ac` to complete.
 /// The splits of `unfold` draw on the same room.
@@ -28,10 +28,43 @@ fn is_sum_or_product(terms: &Terms, term: TermId) -> bool {
     matches!(terms.builtin(term), Some(Builtin::Add | Builtin::Scale | Builtin::Product))
 }
 
+/// Whether the pattern is a variable with a numeral added, subtracted or multiplied, or a negated variable.
+fn is_solvable(terms: &Terms, pattern: TermId) -> bool {
+    let is_variable = |&arg: &TermId| terms.as_variable(arg).is_some();
+    let is_step = |&arg: &TermId| terms.as_number(arg).is_some_and(|number| !number.is_zero());
+    match (terms.builtin(pattern), terms.args(pattern)) {
+        (Some(Builtin::Neg), [arg]) => is_variable(arg),
+        (Some(Builtin::Add | Builtin::Sub | Builtin::Scale), [a, b]) => {
+            is_variable(a) && is_step(b) || is_step(a) && is_variable(b)
+        }
+        _ => false,
+    }
+}
+
+/// The number written so that the pattern matches, as `(t - 1) + 1` for `n + 1`, unless it is written so already.
+fn in_the_form_of(terms: &mut Terms, pattern: TermId, number: TermId) -> Option<TermId> {
+    (is_solvable(terms, pattern) && terms.sort(pattern) == terms.sort(number)).then_some(())?;
+    let (op, mut args) = (terms.op(pattern), terms.copy_args(pattern));
+    let open = args.iter().position(|&arg| terms.as_variable(arg).is_some())?;
+    let (other, written) = (args.len() - 1 - open, terms.args(number));
+    if terms.op(number) == op && written.len() == args.len() && (other == open || written[other] == args[other]) {
+        return None;
+    }
+    args[open] = match terms.builtin(pattern)? {
+        Builtin::Neg => terms.make(op, &[number]),
+        Builtin::Add => terms.arithmetic(Builtin::Sub, &[number, args[other]]),
+        Builtin::Sub if open == 0 => terms.arithmetic(Builtin::Add, &[number, args[other]]),
+        Builtin::Sub => terms.make(op, &[args[other], number]),
+        _ if terms.sort(number) == SortId::INT => terms.divide(Builtin::Div, number, args[other]),
+        _ => terms.divide(Builtin::Ratio, number, args[other]),
+    };
+    Some(terms.app(op, &args))
+}
+
 /// Whether the triggers can match a term in another grouping or order than the e-graph has it in.
 pub fn can_be_regrouped(terms: &Terms, triggers: &[TermId]) -> bool {
-    let has_arithmetic =
-        |part| terms.builtin(part).is_none() && terms.args(part).iter().any(|&arg| is_sum_or_product(terms, arg));
+    let is_arithmetic = |&arg: &TermId| is_sum_or_product(terms, arg) || is_solvable(terms, arg);
+    let has_arithmetic = |part| terms.builtin(part).is_none() && terms.args(part).iter().any(is_arithmetic);
     terms.subterms(triggers).into_iter().any(|part| terms.head(part).axioms.assoc || has_arithmetic(part))
 }
 
@@ -124,12 +157,23 @@ impl Solver {
                     forms.push(self.terms.make(op, &args));
                 }
             }
+            forms.extend(self.solved_for(trigger, node));
             subjects.extend(forms.into_iter().filter(|&form| may_match(trigger, form, &self.terms)));
             if subjects.len() >= SUBJECTS_PER_RULE {
                 break;
             }
         }
         Ok(subjects.into_iter().collect())
+    }
+
+    /// The node's term, with its numbers written in the form of the trigger's arguments.
+    fn solved_for(&mut self, trigger: TermId, node: NodeId) -> Option<TermId> {
+        let (term, terms) = (self.graph.term(node), &mut self.terms);
+        let is_call = !terms.args(term).is_empty() && terms.builtin(term).is_none();
+        (is_call && terms.head(term).axioms.is_empty()).then_some(())?;
+        let pairs = terms.copy_args(trigger).into_iter().zip(terms.copy_args(term));
+        let args: Args = pairs.map(|(pattern, arg)| in_the_form_of(terms, pattern, arg).unwrap_or(arg)).collect();
+        Some(terms.app(terms.op(term), &args))
     }
 
     /// The members of the node's class that have one of these operators, and their regroupings.
