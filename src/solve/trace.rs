@@ -1,6 +1,6 @@
 //! Records the derivation and the statistics of a search.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::axiom::conjuncts;
 use super::encode::is_connective;
@@ -32,7 +32,11 @@ impl Solver {
         }
         let input: Vec<TermId> = self.assertions.iter().chain(assumptions).copied().collect();
         let whole = self.terms.and(&input);
-        let signs: FxHashMap<TermId, bool> = conjuncts(&mut self.terms, whole, true).into_iter().collect();
+        let literals = conjuncts(&mut self.terms, whole, true);
+        let distincts = literals.iter().filter(|&&(atom, holds)| holds && self.terms.op(atom) == OpId::DISTINCT);
+        let apart: Vec<FxHashSet<TermId>> =
+            distincts.map(|it| self.terms.args(it.0).iter().copied().collect()).collect();
+        let signs: FxHashMap<TermId, bool> = literals.into_iter().collect();
         let mut parts: Vec<Vec<Lit>> = vec![Vec::new(); self.oracles.count() + 1];
         for var in (1..self.atoms.count()).map(Var::new) {
             let Some(atom) = self.atoms.formula(var).filter(|&atom| !is_connective(&self.terms, atom)) else {
@@ -46,7 +50,9 @@ impl Solver {
                 && args.iter().all(is_free)
                 && args.iter().any(|&arg| !self.terms.args(arg).is_empty());
             let owner = super::egraph::oracles_in(self.links[var.index()].oracles).next().filter(|_| !is_free_equality);
-            parts[owner.unwrap_or(self.oracles.count())].push(Lit::new(var, signs.get(&atom) != Some(&false)));
+            let is_denied = signs.get(&atom) == Some(&false)
+                || self.terms.op(atom) == OpId::EQ && apart.iter().any(|all| args.iter().all(|arg| all.contains(arg)));
+            parts[owner.unwrap_or(self.oracles.count())].push(Lit::new(var, !is_denied));
         }
         for (part, lits) in parts.into_iter().enumerate() {
             let (literals, aliens) = (self.formulas_of(lits), self.aliens_of(part));
