@@ -37,9 +37,9 @@ impl<'a> Definition<'a> {
     }
 
     /// `(NAME CONSTRUCTOR...)`, as SMT-LIB 2.5 had it, and its name.
-    pub fn read_named(place: Sexp<'a>) -> Result<(Sexp<'a>, Definition<'a>), Fault> {
+    pub fn read_named(place: Sexp<'a>, parameters: &[&'a str]) -> Result<(Sexp<'a>, Definition<'a>), Fault> {
         let mut constructors = place.list()?;
-        Ok((constructors.require("a name")?, Definition { place, parameters: Vec::new(), constructors }))
+        Ok((constructors.require("a name")?, Definition { place, parameters: parameters.into(), constructors }))
     }
 }
 

@@ -180,8 +180,11 @@ type Head<'a> = (Sexp<'a>, usize);
 fn datatype_group(items: Items<'_>) -> Result<(Vec<Head<'_>>, Vec<Definition<'_>>), Fault> {
     let form = "(declare-datatypes ((NAME NUMERAL)...) (DATATYPE...))";
     let [heads, bodies] = items.clone().exactly(form)?;
-    if heads.list()?.next().is_none() {
-        return bodies.list()?.map(|body| Definition::read_named(body).map(|(name, body)| ((name, 0), body))).collect();
+    // SMT-LIB 2.5 lists the parameters of the whole group there.
+    if let Ok(parameters) = heads.list()?.map(Sexp::symbol).collect::<Result<Vec<&str>, Fault>>() {
+        let read =
+            |body| Definition::read_named(body, &parameters).map(|(name, body)| ((name, parameters.len()), body));
+        return bodies.list()?.map(read).collect();
     }
     let (heads, bodies) = parallel_lists(items, form)?;
     let group = heads.into_iter().zip(bodies).map(|(head, body)| {
