@@ -3,7 +3,7 @@
 use std::panic::UnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::Input;
 use crate::kernel::{Budget, Unknown};
@@ -32,8 +32,10 @@ impl Limits {
     /// Starts the clock for loading these inputs. They get the time of all their queries, and at least half a
     /// second and 32 megabytes.
     pub fn for_loading(self, inputs: &[Input]) -> Allowance {
+        let start = Instant::now();
         let queries = self.time.map_or(0, |_| inputs.iter().map(Input::estimated_queries).sum());
-        Allowance { budget: Budget::for_reading(self.time, self.bytes(), queries), limits: self, queries }
+        let budget = Budget::for_reading(self.time, self.bytes(), queries).less(start.elapsed());
+        Allowance { budget, limits: self, queries }
     }
 
     pub(super) fn bytes(&self) -> Option<usize> {

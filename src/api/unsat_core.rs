@@ -76,7 +76,7 @@ impl CoreSearch<'_> {
 
     fn drop_formulas(&mut self, patience: Duration) {
         for formula in self.formulas.clone() {
-            if self.formulas.contains(&formula) && self.budget.check().is_ok() {
+            if self.budget.check().is_ok() && self.formulas.contains(&formula) {
                 let others = self.formulas.iter().copied().filter(|&other| other != formula).collect();
                 self.refute(others, &self.budget.at_most(patience));
             }

@@ -81,6 +81,11 @@ impl Budget {
         Budget { deadline: self.deadline.into_iter().chain(Instant::now().checked_add(time)).min(), ..self.clone() }
     }
 
+    /// The same limits, but with this much less time.
+    pub fn less(&self, time: Duration) -> Budget {
+        self.time_left().map_or_else(|| self.clone(), |left| self.at_most(left.saturating_sub(time)))
+    }
+
     /// The same limits, but only about this many small steps, which end at the same place on every machine.
     pub fn with_steps(&self, steps: u64) -> Budget {
         Budget { steps_left: Cell::new(Some(steps)), ticks_left: Cell::new(0), ..self.clone() }

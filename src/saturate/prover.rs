@@ -76,7 +76,7 @@ impl Solver {
             return Outcome::Unknown(reason);
         }
         let outcome = self.ask(terms, facts, goal, &for_one_question(budget));
-        if let Outcome::Unknown(reason @ (Unknown::Timeout | Unknown::Limit(_))) = &outcome {
+        if let Outcome::Unknown(reason @ (Unknown::Timeout | Unknown::Memory | Unknown::Limit(_))) = &outcome {
             self.failures += 1;
             self.gave_up = Some(Unknown::Limit(format!("the solver left a question open: {reason}")));
         }

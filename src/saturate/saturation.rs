@@ -76,7 +76,7 @@ pub struct Simplified {
 
 /// Finds the cheapest term that the rules and the oracles make equal to the problem's.
 pub fn simplify(module: &mut Module, config: &Config, problem: &Problem<'_>, budget: &Budget) -> Simplified {
-    let for_rounds = budget.time_left().map_or_else(|| budget.clone(), |left| budget.at_most(left - left / RESERVE));
+    let for_rounds = budget.less(budget.time_left().unwrap_or_default() / RESERVE);
     let mut saturation = Saturation::new(module, config, problem, &for_rounds);
     let stopped = saturation.run().err();
     saturation.finish(stopped, config.trace, &budget.without_canceller())

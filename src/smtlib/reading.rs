@@ -41,11 +41,7 @@ impl Reading {
 
     fn restart(&mut self) {
         let time = self.time.filter(|_| self.checks.is_some());
-        let whole = Budget::for_reading(time, self.memory_bytes, self.checks.unwrap_or(0));
-        self.budget = match whole.time_left() {
-            Some(time) => whole.at_most(time.saturating_sub(self.reserve)),
-            None => whole,
-        };
+        self.budget = Budget::for_reading(time, self.memory_bytes, self.checks.unwrap_or(0)).less(self.reserve);
     }
 
     pub fn after_check(&mut self) {

@@ -8,13 +8,15 @@ use pest::error::{ErrorVariant, InputLocation};
 
 use super::advice::advice;
 use super::{Diagnostic, Source, Span};
-use crate::limits::announce;
+use crate::limits::{announce, checkpoint};
 
 /// The largest rule file, in bytes. Positions in terms are 32 bits wide.
 const MAX_SIZE: usize = 1 << 30;
 /// How deep `[` may nest: only there does the grammar recurse.
 const MAX_BRACKETS: usize = 64;
 
+/// How many bytes are surveyed between two checkpoints.
+const SURVEYED_AT_ONCE: usize = 1 << 12;
 /// A text of fewer tokens is parsed in a moment.
 const MANY_TOKENS: usize = 20_000;
 /// The most memory that the grammar takes for a token.
@@ -75,6 +77,9 @@ fn announce_parse(tokens: usize, bytes: usize) {
 fn survey(source: &Arc<Source>) -> Result<usize, Diagnostic> {
     let (mut depth, mut skipping_to, mut tokens, mut in_word) = (0, None, 0, false);
     for (at, byte) in source.text.bytes().enumerate() {
+        if at % SURVEYED_AT_ONCE == 0 {
+            checkpoint();
+        }
         let is_letter = byte.is_ascii_alphanumeric() || byte == b'_' || !byte.is_ascii();
         let goes_on = std::mem::replace(&mut in_word, is_letter) && is_letter;
         tokens += usize::from(skipping_to.is_none() && !goes_on && byte > b' ' && !matches!(byte, b')' | b'#'));
