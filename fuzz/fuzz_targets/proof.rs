@@ -22,3 +22,5 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         assert!(verification.fault.is_some() || !verification.trusted.is_empty(), "{verification}");
     }
 });
+
+eqloom_fuzz::mutate_with!("proof.txt");

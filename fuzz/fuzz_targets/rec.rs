@@ -9,3 +9,5 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         Err(fault) => assert!(!fault.to_string().is_empty()),
     }
 });
+
+eqloom_fuzz::mutate_with!("rec.txt");

@@ -1,3 +1,5 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| eqloom_fuzz::load_and_answer("fuzz.rules", bytes));
+
+eqloom_fuzz::mutate_with!("rules.txt");

@@ -12,3 +12,5 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let summary = if bytes.len().is_multiple_of(2) { script.run(&input) } else { script.serve("fuzz", &mut &*bytes) };
     summary.expect("nothing fails to be written");
 });
+
+eqloom_fuzz::mutate_with!("smtlib.txt");

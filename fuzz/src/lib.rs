@@ -1,9 +1,12 @@
 //! What the fuzz targets share. Bad input must be refused, and good input answered, without a panic or a hang.
 
+mod mutate;
+
 use std::sync::Once;
 use std::time::Duration;
 
 use eqloom::{Input, Limits, Module, Options};
+pub use mutate::mutate;
 
 /// Decodes the bytes as a file of this name would be.
 pub fn input(name: &str, bytes: &[u8]) -> Option<Input> {
