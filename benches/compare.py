@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measure eqloom beside its peers, and print the tables of docs/performance.md.
 
-usage: compare.py CORPORA [PART...]   with PART one of: suites process proofs growth
+usage: compare.py CORPORA [PART...]   with PART one of: suites process proofs growth limits
 
 CORPORA has the folders smtlib, own-theories and rec, and tools/score.py, which runs them.
 z3, cvc5, yices-smt2 and maude must be on PATH, and GNU time installed. Build with `cargo build --release` first.
@@ -17,6 +17,7 @@ from pathlib import Path
 from types import ModuleType
 
 from growth_inputs import FAMILIES, puts
+from runaway_inputs import RUNAWAYS
 
 ROOT = Path(__file__).resolve().parent.parent
 EQLOOM = str(ROOT / "target/release/eqloom")
@@ -153,6 +154,18 @@ def growth(scratch: Path) -> None:
     table(("Family", "Size", "Seconds", "MB", "Seconds at ten times the size", "MB"), *rows)
 
 
+def limits(scratch: Path, seconds: int = 2, megabytes: int = 200) -> None:
+    rows = []
+    for runaway in RUNAWAYS:
+        suffix, text = runaway()
+        file = scratch / f"input{suffix}"
+        file.write_text(text)
+        taken = measure(EQLOOM, "run", "--timeout", str(seconds), file)[0]
+        peak = measure_memory(EQLOOM, "run", "--timeout", str(5 * seconds), "--memory", str(megabytes), file)[2]
+        rows.append((runaway.__name__.replace("_", " "), taken / seconds, peak / megabytes))
+    table(("Work", f"Time, over `--timeout {seconds}`", f"Peak memory, over `--memory {megabytes}`"), *rows)
+
+
 def main() -> None:
     if len(sys.argv) < 2:
         sys.exit(__doc__)
@@ -161,7 +174,8 @@ def main() -> None:
     score = importlib.import_module("score")
     with tempfile.TemporaryDirectory() as folder:
         parts = {"suites": lambda: suites(score), "process": lambda: process(score, Path(folder)),
-                 "proofs": lambda: proofs(score, Path(folder)), "growth": lambda: growth(Path(folder))}
+                 "proofs": lambda: proofs(score, Path(folder)), "growth": lambda: growth(Path(folder)),
+                 "limits": lambda: limits(Path(folder))}
         for part in sys.argv[2:] or parts:
             parts[part]()
 
