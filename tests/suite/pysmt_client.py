@@ -1,12 +1,12 @@
 """Drives `eqloom smt` as pySMT drives any SMT-LIB solver. The argument is the binary."""
 import sys
 
-from pysmt.logics import QF_ALIA, QF_BV, QF_LRA, QF_UFLIA
-from pysmt.shortcuts import (BV, BVAdd, Equals, Function, Int, LT, NotEquals, Real, Select, Solver, Store, Symbol,
-                             Times, get_env)
+from pysmt.logics import QF_ALIA, QF_AUFLIA, QF_BV, QF_LRA, QF_UFLIA
+from pysmt.shortcuts import (BV, BVAdd, BVULT, Equals, Function, GT, Int, LE, LT, NotEquals, Plus, Real, Select, Solver,
+                             Store, Symbol, Times, get_env)
 from pysmt.typing import INT, REAL, ArrayType, BVType, FunctionType
 
-get_env().factory.add_generic_solver("eqloom", [sys.argv[1], "smt"], [QF_UFLIA, QF_LRA, QF_BV, QF_ALIA])
+get_env().factory.add_generic_solver("eqloom", [sys.argv[1], "smt"], [QF_UFLIA, QF_LRA, QF_BV, QF_ALIA, QF_AUFLIA])
 i, j = Symbol("i", INT), Symbol("a name", INT)
 
 with Solver("eqloom", QF_UFLIA) as solver:
@@ -36,3 +36,23 @@ with Solver("eqloom", QF_BV) as solver:
 with Solver("eqloom", QF_ALIA) as solver:
     row = Symbol("row", ArrayType(INT, INT))
     assert solver.is_valid(Equals(Select(Store(row, i, j), i), j))
+
+with Solver("eqloom", QF_UFLIA) as solver:
+    solver.add_assertion(LE(i, j) & NotEquals(Function(f, [i]), Function(f, [j])))
+    solver.push()
+    solver.add_assertion(LE(j, i))
+    assert not solver.solve()
+    solver.pop()
+    assert solver.solve()
+    assert solver.get_py_value(i) < solver.get_py_value(j)
+
+# pySMT's own evaluator agrees with each model.
+for logic, formula in [
+    (QF_UFLIA, LT(i, Int(-3)) & Equals(Plus(i, Times(Int(2), j)), Int(7))),
+    (QF_BV, BVULT(BVAdd(word, BV(1, 8)), word)),
+    (QF_AUFLIA, GT(Select(row, i), Int(4)) & LT(Select(Store(row, i, Int(0)), j), Int(-4))),
+]:
+    with Solver("eqloom", logic) as solver:
+        solver.add_assertion(formula)
+        assert solver.solve()
+        assert solver.get_model().get_value(formula).is_true()
