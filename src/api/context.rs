@@ -187,8 +187,12 @@ impl Context {
         let values = self.values.get_or_insert_with(|| Values::new(module, model));
         let value = budget.enforce(|| values.evaluate(module, term, &self.config, &budget));
         match value.inspect_err(|_| self.last = None)? {
-            Some(value) => Ok(self.give(value)),
-            None => Err(Unknown::NoModel(format!("the model gives `{}` no value", show(&module.terms, term).brief())))?,
+            Ok(value) => Ok(self.give(value)),
+            Err(cause) => {
+                let (term, cause) =
+                    (show(&module.terms, term).brief(), cause.map_or(String::new(), |it| format!(": {it}")));
+                Err(Unknown::NoModel(format!("the model gives `{term}` no value{cause}")))?
+            }
         }
     }
 

@@ -126,12 +126,17 @@ impl Interpreter<'_> {
 
     fn value(&mut self, command: Sexp<'_>, text: &str, term: TermId, budget: &Budget) -> Result<String, Fault> {
         let config = self.config.clone();
-        let value = self.values().and_then(|(values, context)| {
-            (!context.has_quantifier(term) && context.approximated_operator(|| vec![term]).is_none()).then_some(())?;
+        let value = self.values().ok_or(None).and_then(|(values, context)| {
+            if context.has_quantifier(term) || context.approximated_operator(|| vec![term]).is_some() {
+                return Err(None);
+            }
             let value = values.evaluate(&mut context.loader.module, term, &config, budget)?;
-            Some(context.printer().value(value))
+            Ok(context.printer().value(value))
         });
-        value.ok_or_else(|| command.fault(format!("the model has no value for `{text}`")))
+        value.map_err(|cause: Option<Unknown>| {
+            let cause = cause.map_or(String::new(), |it| format!(": {it}"));
+            command.fault(format!("the model has no value for `{text}`{cause}"))
+        })
     }
 
     fn model(&mut self) -> Option<Response> {

@@ -8,12 +8,15 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::model::is_final;
 use super::{Config, Model, Outcome, Session};
-use crate::kernel::{Budget, axioms_of, is_commutative};
+use crate::kernel::{Budget, Unknown, axioms_of, is_commutative};
 use crate::term::{Args, OpId, Role, TermId, Terms};
 use crate::theory::Module;
 use supply::Supply;
 
 type Rows = IndexMap<Args, TermId, FxBuildHasher>;
+
+/// A value, or else why there is none, if that is known.
+type Found = Result<TermId, Option<Unknown>>;
 
 /// A model whose values are ground terms, such as `cons(1, nil)`. Different terms are different values.
 pub struct Values {
@@ -93,20 +96,22 @@ impl Values {
     }
 
     /// The value of a ground term. Where an operator that is not free has no row, the rules are asked, within the budget.
-    pub fn evaluate(&mut self, module: &mut Module, root: TermId, config: &Config, budget: &Budget) -> Option<TermId> {
-        let mut known: FxHashMap<TermId, Option<TermId>> = FxHashMap::default();
+    pub fn evaluate(&mut self, module: &mut Module, root: TermId, config: &Config, budget: &Budget) -> Found {
+        let mut known: FxHashMap<TermId, Found> = FxHashMap::default();
         for term in module.terms.subterms(&[root]) {
-            let args: Option<Args> = module.terms.args(term).iter().map(|arg| known[arg]).collect();
+            let args: Result<Args, _> = module.terms.args(term).iter().map(|arg| known[arg].clone()).collect();
             let value = match args {
-                _ if is_final(&module.terms, term) => Some(term),
-                Some(args) if budget.afford_numerals(&module.terms, &args).is_err() => return None,
-                Some(args) => self.apply(module, module.terms.op(term), &args, config, budget),
-                None => None,
+                _ if is_final(&module.terms, term) => Ok(term),
+                Ok(args) => {
+                    budget.afford_numerals(&module.terms, &args)?;
+                    self.apply(module, module.terms.op(term), &args, config, budget)
+                }
+                Err(cause) => Err(cause),
             };
-            let vouched = || self.model.evaluate(&mut module.terms, term, &mut |_, _, _| None);
+            let vouched = |cause| self.model.evaluate(&mut module.terms, term, &mut |_, _, _| None).ok_or(cause);
             known.insert(term, value.or_else(vouched));
         }
-        known[&root]
+        known[&root].clone()
     }
 
     fn row(&self, terms: &Terms, op: OpId, args: &[TermId]) -> Option<TermId> {
@@ -116,47 +121,37 @@ impl Values {
         rows.get(args).or_else(swapped).copied()
     }
 
-    fn apply(
-        &mut self,
-        module: &mut Module,
-        op: OpId,
-        args: &[TermId],
-        config: &Config,
-        budget: &Budget,
-    ) -> Option<TermId> {
+    fn apply(&mut self, module: &mut Module, op: OpId, args: &[TermId], config: &Config, budget: &Budget) -> Found {
         let terms = &mut module.terms;
         let declared = terms.signature.op(op);
         match (op, declared.builtin) {
-            (OpId::EQ, _) => Some(TermId::from_bool(args[0] == args[1])),
-            (OpId::DISTINCT, _) => Some(TermId::from_bool((1..args.len()).all(|at| !args[..at].contains(&args[at])))),
-            (OpId::ITE, _) => Some(if args[0] == TermId::TRUE { args[1] } else { args[2] }),
+            (OpId::EQ, _) => Ok(TermId::from_bool(args[0] == args[1])),
+            (OpId::DISTINCT, _) => Ok(TermId::from_bool((1..args.len()).all(|at| !args[..at].contains(&args[at])))),
+            (OpId::ITE, _) => Ok(if args[0] == TermId::TRUE { args[1] } else { args[2] }),
             (_, Some(_)) => {
                 let mut by_zero = None;
                 let value = self.model.apply(terms, op, args, &mut |_, op, args| {
                     by_zero = Some((op, Args::from_slice(args)));
                     None
                 });
-                value.or_else(|| by_zero.and_then(|(op, args)| self.apply(module, op, &args, config, budget)))
-            }
-            _ if matches!(declared.role, Role::DatatypeConstructor { .. }) => Some(terms.app(op, args)),
-            _ => self.row(terms, op, args).or_else(|| {
-                match self.linked.entry(op).or_insert_with(|| linked_ops(module, op)).is_empty() {
-                    true => Some(self.otherwise(module, op)),
-                    false => self.extend(module, op, args, config, budget),
+                match (value, by_zero) {
+                    (None, Some((op, args))) => self.apply(module, op, &args, config, budget),
+                    _ => value.ok_or(None),
                 }
-            }),
+            }
+            _ if matches!(declared.role, Role::DatatypeConstructor { .. }) => Ok(terms.app(op, args)),
+            _ => match self.row(terms, op, args) {
+                Some(result) => Ok(result),
+                None if self.linked.entry(op).or_insert_with(|| linked_ops(module, op)).is_empty() => {
+                    Ok(self.otherwise(module, op))
+                }
+                None => self.extend(module, op, args, config, budget),
+            },
         }
     }
 
     /// Finds a result that the rules allow, given the rows that the linked operators have so far, and keeps it.
-    fn extend(
-        &mut self,
-        module: &mut Module,
-        op: OpId,
-        args: &[TermId],
-        config: &Config,
-        budget: &Budget,
-    ) -> Option<TermId> {
+    fn extend(&mut self, module: &mut Module, op: OpId, args: &[TermId], config: &Config, budget: &Budget) -> Found {
         let terms = &mut module.terms;
         let (linked, is_alone) = (self.linked[&op].clone(), is_structural(terms, op));
         let mut session = Session::new(config.clone());
@@ -169,10 +164,14 @@ impl Values {
         let application = terms.app(op, args);
         let result = terms.fresh_constant("value", terms.sort(application));
         session.assert(terms.equal(result, application));
-        let Outcome::Sat(model) = session.check(module, &[], budget).outcome else { return None };
+        let model = match session.check(module, &[], budget).outcome {
+            Outcome::Sat(model) => model,
+            Outcome::Unsat(_) => return Err(Some(Unknown::NoModel("the rules allow no result there".into()))),
+            Outcome::Unknown(cause) => return Err(Some(cause)),
+        };
         let result = module.terms.op(result);
         self.absorb(&mut module.terms, &model, |other| other == result || linked.contains(&other));
-        let value = *self.tables.shift_remove(&result)?.first()?.1;
-        Some(*self.tables.entry(op).or_default().entry(Args::from_slice(args)).or_insert(value))
+        let value = self.tables.shift_remove(&result).and_then(|rows| rows.into_values().next()).ok_or(None)?;
+        Ok(*self.tables.entry(op).or_default().entry(Args::from_slice(args)).or_insert(value))
     }
 }

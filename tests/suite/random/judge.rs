@@ -99,7 +99,9 @@ fn claim(batch: &Batch, problem: &Problem, responses: &[&str]) -> String {
         true => problem.declarations(Language::SmtLib).concat(),
         false => model[1..model.len() - 1].join("\n"),
     };
-    let values: String = values.iter().map(|pair| format!("(assert (= {})\n", &pair[2..pair.len() - 1])).collect();
+    let may_refuse = batch.laws.iter().any(|law| !law.complete);
+    let given = values.iter().filter(|it| !(may_refuse && it.starts_with("(error") && it.contains("complete")));
+    let values: String = given.map(|pair| format!("(assert (= {})\n", &pair[2..pair.len() - 1])).collect();
     [symbols, problem.axioms(&batch.laws), problem.assertions(), values].concat()
 }
 
