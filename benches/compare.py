@@ -128,8 +128,10 @@ def proofs(score: ModuleType, scratch: Path) -> None:
     proof, groups = scratch / "it.proof", {}
     for suite in ("smtlib", "own-theories"):
         for case in (case for case in score.cases(score.SHARED / suite) if "unsat" in case.expected):
-            plain = measure(EQLOOM, "run", "--timeout", str(LIMIT), case.path)[0]
-            written = measure(EQLOOM, "run", "--timeout", str(LIMIT), "--proof", proof, case.path)[0]
+            # A few files are most of a suite's time, so one disturbed run would decide its ratio.
+            run = (EQLOOM, "run", "--timeout", str(LIMIT), case.path)
+            turns = [(measure(*run)[0], measure(*run, "--proof", proof)[0]) for _ in range(5)]
+            plain, written = map(statistics.median, zip(*turns))
             verdict = measure(EQLOOM, "verify", case.path, proof)[1]
             is_verified = verdict.count(": verified") == case.expected.count("unsat")
             row = (1, is_verified, is_verified and "trusted" not in verdict, plain, written)
