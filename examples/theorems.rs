@@ -1,6 +1,6 @@
 //! Measures the online context on a stream of small mixed theorems, each built, proved and popped.
 //!
-//! `theorems COUNT` prints the rate. `theorems COUNT --smtlib` prints the same stream as a script, for another solver.
+//! `theorems [COUNT]` prints the rate. With `--smtlib`, it prints the same stream as a script, for another solver.
 
 use std::time::Instant;
 
@@ -73,13 +73,15 @@ fn print_script(count: usize) {
     }
 }
 
-fn main() -> Result<(), Error> {
-    let count = std::env::args().nth(1).map_or(100_000, |count| count.parse().expect("a count"));
-    if std::env::args().any(|argument| argument == "--smtlib") {
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let (as_script, counts): (Vec<String>, Vec<String>) = std::env::args().skip(1).partition(|it| it == "--smtlib");
+    let count = counts.first().map_or(Ok(100_000), |it| it.parse()).or(Err("usage: theorems [COUNT] [--smtlib]"))?;
+    if as_script.is_empty() {
+        prove(count)?;
+    } else {
         print_script(count);
-        return Ok(());
     }
-    prove(count)
+    Ok(())
 }
 
 #[test]
