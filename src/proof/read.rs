@@ -71,11 +71,12 @@ fn pick<T: Copy>(table: &[T], at: Sexp<'_>, digits: &str) -> Result<T, Fault> {
     found.copied().ok_or_else(|| at.fault("nothing has this number yet"))
 }
 
-/// An operator of the input, or a new free one whose rank its first use gives.
+/// An operator of the input, a new free one whose rank its first use gives, or the predicate of a sort.
 #[derive(Clone, Copy)]
 enum Head {
     Known(OpId),
     New(SortId),
+    Predicate(OpId, SortId),
 }
 
 struct Scope<'a> {
@@ -108,7 +109,7 @@ impl Scope<'_> {
         let [sort] = items.exactly("(predicate SORT)")?;
         let sort = self.sort(sort)?;
         let op = self.terms.signature.add_op(Op::free("in", vec![sort], SortId::BOOL));
-        self.heads.push(Head::Known(op));
+        self.heads.push(Head::Predicate(op, sort));
         Ok(Step::Predicate { sort, op })
     }
 
@@ -146,11 +147,18 @@ impl Scope<'_> {
         if element.index() < known { Ok(element) } else { Err(index.fault("the input has no such element")) }
     }
 
+    fn is_one_related(&self, args: &[TermId], sort: SortId) -> bool {
+        let signature = &self.terms.signature;
+        matches!(*args, [arg] if signature.component(self.terms.sort(arg)) == signature.component(sort))
+    }
+
     fn application(&mut self, mut items: Items<'_>) -> Result<TermId, Fault> {
         let at = items.require("an operator")?;
         let args = self.terms(items)?;
         let op = match pick(&self.heads, at, at.text())? {
-            Head::Known(op) => op,
+            // Any related term may be asked about, even one that cannot stand where the sort is due.
+            Head::Predicate(op, sort) if self.is_one_related(&args, sort) => return Ok(self.terms.app(op, &args)),
+            Head::Known(op) | Head::Predicate(op, _) => op,
             Head::New(sort) => {
                 let op = self.terms.signature.add_op(Op::free(
                     "new",
