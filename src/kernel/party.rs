@@ -20,6 +20,7 @@ pub struct Shared {
     /// Any number that tells the classes of the e-graph apart.
     pub class: usize,
     pub term: TermId,
+    /// Only terms that agree in this are compared: the component of their sorts, or a part of it.
     pub component: SortId,
 }
 

@@ -5,7 +5,8 @@ mod read;
 mod write;
 
 pub use check::{
-    Constraint, Relation, Replay, definition, is_congruence, is_cycle, is_integer, is_symmetric, replay, trichotomy,
+    Constraint, Relation, Replay, definition, fits, is_congruence, is_cycle, is_integer, is_symmetric, replay,
+    trichotomy,
 };
 pub use read::{Section, sections};
 pub use write::write;

@@ -215,7 +215,10 @@ impl Solver {
         let Some(atom) = self.atoms.formula(var) else { return };
         let seen_by = |term| self.graph.node_of(term).map_or(0, |node| self.graph.seen_by(node));
         let owners = match (self.terms.op(atom), self.terms.args(atom)) {
-            (OpId::EQ, &[a, b]) => seen_by(a) & seen_by(b),
+            (OpId::EQ, &[a, b]) if self.terms.sort(a) == self.terms.sort(b) => seen_by(a) & seen_by(b),
+            (OpId::EQ, &[a, b]) => oracles_in(seen_by(a) & seen_by(b))
+                .filter(|&oracle| self.domain(oracle, a) == self.domain(oracle, b))
+                .fold(0, |owners, oracle| owners | 1 << oracle),
             _ => self.oracles.of_head(&self.terms, atom).map_or(0, |oracle| 1 << oracle),
         };
         let lit = Lit::new(var, true);

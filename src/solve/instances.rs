@@ -267,13 +267,19 @@ impl Solver {
         (axiom.premises.iter().map(condition).collect(), axiom.conclusion.instantiate(terms, bindings))
     }
 
+    /// Whether an instance says nothing, or would be ill-sorted. It is not made, so a model must satisfy it as it is.
+    pub fn is_void(&self, conditions: &[TermId], conclusion: TermId) -> bool {
+        let never_holds = |&condition| condition == TermId::FALSE || self.membership.is_misfit(condition, &self.terms);
+        conclusion == TermId::TRUE || conditions.iter().any(never_holds)
+    }
+
     /// Adds the clauses of an instance, and says whether it is new and says anything.
     pub fn instantiate(&mut self, axiom: usize, bindings: Args) -> Result<bool, Unknown> {
         if !self.instances.made.insert((axiom, bindings.clone())) {
             return Ok(false);
         }
         let (conditions, conclusion) = self.instance_formulas(axiom, &bindings);
-        if conclusion == TermId::TRUE || conditions.contains(&TermId::FALSE) {
+        if self.is_void(&conditions, conclusion) {
             return Ok(false);
         }
         self.instances.stats[axiom].instances += 1;

@@ -12,10 +12,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::candidate::Candidate;
 use super::egraph::NodeId;
+use super::exchange::has_numerals;
 use super::log::Ground;
 use super::solver::Solver;
 use crate::kernel::Unknown;
-use crate::proof::{Literal, is_cycle};
+use crate::proof::{Literal, fits, is_cycle};
 use crate::syntax::{show, show_sort};
 use crate::term::{Op, OpId, Rank, Role, Signature, SortId, SortKind, TermId, Terms, TheoryId};
 use crate::theory::{Condition, Rule};
@@ -97,12 +98,18 @@ impl Membership {
         })
     }
 
+    /// Whether an equality could relate an `Int` to a `Real`, through a sort above both.
+    fn mixes_numbers(&self, signature: &Signature) -> bool {
+        !self.present.is_empty()
+            && signature.component(SortId::INT) == signature.component(SortId::REAL)
+            && self.present.iter().any(|&sort| signature.is_subsort(sort, SortId::REAL))
+    }
+
     /// Fails on integer arithmetic over a term that may be a real. The oracle would take that for whole, guard or not.
     pub fn check_arithmetic(&self, term: TermId, terms: &Terms) -> Result<(), Unknown> {
         let (signature, op) = (&terms.signature, terms.head(term));
         let is_at_risk = !self.predicates.is_empty()
-            && signature.component(SortId::INT) == signature.component(SortId::REAL)
-            && self.present.iter().any(|&sort| signature.is_subsort(sort, SortId::REAL))
+            && self.mixes_numbers(signature)
             && op.builtin.is_some()
             && op.ranks.first().is_some_and(|rank| rank.args.first() == Some(&SortId::INT));
         match terms.args(term).iter().find(|&&arg| is_at_risk && !signature.is_subsort(terms.sort(arg), SortId::INT)) {
@@ -112,6 +119,13 @@ impl Membership {
             ))),
             None => Ok(()),
         }
+    }
+
+    /// Whether a condition puts a term in a sort with other literals than its own, as an `Int` in `Real`.
+    pub fn is_misfit(&self, condition: TermId, terms: &Terms) -> bool {
+        self.predicates.iter().any(|(&sort, &predicate)| {
+            terms.op(condition) == predicate && !fits(&terms.signature, terms.sort(terms.args(condition)[0]), sort)
+        })
     }
 
     /// Whether more terms leave the predicates as they are.
@@ -179,6 +193,10 @@ impl Membership {
     }
 }
 
+fn sort_and_above(signature: &Signature, sort: SortId) -> impl Iterator<Item = SortId> {
+    [sort].into_iter().chain(signature.supersorts(sort).iter().copied())
+}
+
 /// The ranks of an operator that has several.
 fn overloads(signature: &Signature, op: OpId) -> &[Rank] {
     Some(&signature.op(op).ranks[..]).filter(|ranks| ranks.len() > 1).unwrap_or_default()
@@ -193,6 +211,25 @@ fn confined(rule: &Rule) -> impl Iterator<Item = (usize, SortId)> {
 }
 
 impl Solver {
+    /// An oracle may compare only terms of one domain. Under a common supersort `1` and `1.0` are two values, as are
+    /// the zeros of two widths, but the oracle of those numerals would take them for equal.
+    pub fn domain(&self, oracle: usize, term: TermId) -> SortId {
+        let (signature, sort) = (&self.terms.signature, self.terms.sort(term));
+        let (component, is_number) = (signature.component(sort), |&sort: &SortId| has_numerals(&self.terms, sort));
+        let mut numbers =
+            self.membership.present.iter().flat_map(|&sort| sort_and_above(signature, sort)).filter(is_number);
+        if !numbers.any(|sort| self.oracles.of_sort(&self.terms, sort) == Some(oracle)) {
+            return component;
+        }
+        let is_mixed = component == signature.component(SortId::INT) && self.membership.mixes_numbers(signature);
+        match sort_and_above(signature, sort).find(is_number) {
+            Some(numbers) if is_mixed || !numbers.is_numeric() => numbers,
+            // Only real arithmetic takes such a term: see `check_arithmetic`.
+            None if is_mixed => SortId::REAL,
+            _ => component,
+        }
+    }
+
     /// Says which sorts a new term, that is no formula, belongs to.
     #[inline]
     pub fn add_memberships(&mut self, term: TermId) {
@@ -235,8 +272,7 @@ impl Solver {
             members.extend(narrowed);
         }
         members.iter().enumerate().find_map(|(position, &(value, least))| {
-            let mut above = [least].into_iter().chain(signature.supersorts(least).iter().copied());
-            let sort = above
+            let sort = sort_and_above(signature, least)
                 .find(|&sort| signature.sort(sort).kind != SortKind::Free || signature.sort(sort).table.is_some())?;
             let (other, name) = (*fixed.entry(value).or_insert(sort), |sort| show_sort(signature, sort));
             if !signature.is_subsort(sort, other) && !signature.is_subsort(other, sort) {

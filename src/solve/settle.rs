@@ -64,7 +64,7 @@ impl Solver {
         let share = |&node: &NodeId| Shared {
             class: graph.root(node).index(),
             term: graph.term(node),
-            component: graph.shape(node).component,
+            component: self.domain(oracle, graph.term(node)),
         };
         let mut shared: Vec<Shared> = self.oracles.seats[oracle].nodes.iter().filter(is_shared).map(share).collect();
         shared.sort_unstable_by_key(|shared| (shared.class, shared.term));

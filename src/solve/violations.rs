@@ -227,7 +227,7 @@ impl Solver {
 
     fn is_trivial(&mut self, axiom: usize, bindings: &[TermId]) -> bool {
         let (conditions, conclusion) = self.instance_formulas(axiom, bindings);
-        conclusion == TermId::TRUE || conditions.contains(&TermId::FALSE)
+        self.is_void(&conditions, conclusion)
     }
 
     /// Whether the instance holds in the form that search has, from which simplification may have dropped terms.

@@ -6,6 +6,8 @@ use crate::binary::eqloom;
 
 const STEPS: &str = include_str!("../proofs/steps.rules");
 const VERSION_2: &str = include_str!("../proofs/version-2.rules");
+const CONDITIONS: &str = include_str!("../proofs/conditions.rules");
+const SIBLING_SORTS: &str = include_str!("../proofs/sibling-sorts.rules");
 
 fn proofs_of(module: &Module) -> String {
     let mut options = Options::default();
@@ -29,7 +31,7 @@ fn fault_of(rules: &str, lines: &str) -> String {
 #[test]
 fn each_refutation_is_certified_under_each_method() {
     for method in crate::methods() {
-        for (rules, count) in [(STEPS, 6), (VERSION_2, 3), (include_str!("../proofs/conditions.rules"), 9)] {
+        for (rules, count) in [(STEPS, 6), (VERSION_2, 3), (CONDITIONS, 9)] {
             let mut module = Module::from_text(rules).unwrap();
             module.set_combination(&method).unwrap();
             let found = verify(rules, &proofs_of(&module));
@@ -245,6 +247,17 @@ fn each_unsat_check_of_a_script_has_its_proof() {
         found.iter().filter(|it| is_certified(it)).map(|it| it.name.as_str()).collect::<Vec<_>>(),
         ["check-1", "check-3"]
     );
+}
+
+#[test]
+fn a_proof_may_ask_whether_an_integer_is_a_real() {
+    for method in crate::methods() {
+        let mut module = Module::from_text(SIBLING_SORTS).unwrap();
+        module.set_combination(&method).unwrap();
+        let found = verify(SIBLING_SORTS, &proofs_of(&module));
+        assert_eq!(found.len(), 4);
+        assert!(found.iter().all(|it| it.fault.is_none()), "{method}: {found:#?}");
+    }
 }
 
 #[test]

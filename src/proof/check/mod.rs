@@ -10,7 +10,7 @@ mod symmetry;
 pub use arithmetic::{Constraint, Relation, is_integer};
 pub use definitions::{definition, trichotomy};
 pub use equality::{is_congruence, is_cycle};
-pub use sorts::accepts;
+pub use sorts::{accepts, fits};
 pub use symmetry::is_symmetric;
 
 use std::collections::BTreeMap;
